@@ -1,0 +1,11 @@
+find_package(Threads REQUIRED)
+if(JOBKEEL_CONTAINER_ONLY)
+  return()
+endif()
+
+find_package(Boost 1.81 CONFIG REQUIRED)
+find_package(CLI11 CONFIG REQUIRED)
+find_package(fmt CONFIG REQUIRED)
+find_package(spdlog CONFIG REQUIRED)
+find_package(SQLite3 3.37 REQUIRED)
+find_package(yaml-cpp CONFIG REQUIRED)

@@ -1,0 +1,32 @@
+# How jobkeel's own targets are built. Everything is set on the target, so a parent project's flags
+# stay as they were.
+
+function(jobkeel_enable_warnings target)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wconversion -Wno-missing-field-initializers
+    $<$<CXX_COMPILER_ID:Clang>:-Wshadow>
+    $<$<BOOL:${JOBKEEL_WARNINGS_AS_ERRORS}>:-Werror>)
+endfunction()
+
+# jobkeel_add_library(NAME sources...) makes jobkeel::NAME from the calling folder's include/ and src/.
+function(jobkeel_add_library name)
+  add_library(jobkeel_${name} ${ARGN})
+  add_library(jobkeel::${name} ALIAS jobkeel_${name})
+  target_compile_features(jobkeel_${name} PUBLIC cxx_std_20)
+  target_include_directories(jobkeel_${name}
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+    PRIVATE src)
+  set_target_properties(jobkeel_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  jobkeel_enable_warnings(jobkeel_${name})
+endfunction()
+
+# Precompiles the given headers, and those that nearly every file includes. A unity build gains nothing.
+function(jobkeel_precompile target)
+  if(CMAKE_UNITY_BUILD)
+    return()
+  endif()
+  target_precompile_headers(${target} PRIVATE
+    <algorithm> <chrono> <filesystem> <functional> <map> <memory> <mutex> <optional> <string> <vector> ${ARGN})
+  # ccache can reuse a precompiled header only if it carries no time stamp.
+  target_compile_options(${target} PRIVATE "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")
+endfunction()

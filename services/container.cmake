@@ -1,0 +1,1 @@
+# jobkeel::container, which needs the standard library alone.
