@@ -1,1 +1,21 @@
-# jobkeel::container, which needs the standard library alone.
+jobkeel_add_library(container
+  src/container/arena.cpp
+  src/container/construction.cpp
+  src/container/disposal.cpp
+  src/container/errors.cpp
+  src/container/loop_guard.cpp
+  src/container/messages.cpp
+  src/container/owning_resolver.cpp
+  src/container/plan_cache.cpp
+  src/container/planner.cpp
+  src/container/registrar.cpp
+  src/container/registry.cpp
+  src/container/resolver.cpp
+  src/container/root.cpp
+  src/container/selection.cpp
+  src/container/service_collection.cpp
+  src/container/service_graph.cpp
+  src/container/service_key.cpp
+  src/container/singleton_gate.cpp
+  src/container/type_id.cpp)
+target_link_libraries(jobkeel_container PUBLIC Threads::Threads)

@@ -1,0 +1,169 @@
+#include "container/messages.hpp"
+
+#include <initializer_list>
+#include <string_view>
+
+namespace jobkeel::detail::di {
+namespace {
+
+using Role = Registration::Role;
+
+std::string report(std::initializer_list<std::string> lines) {
+  std::string text;
+  for (const std::string& line : lines) {
+    if (!line.empty()) text += text.empty() ? line : "\n  " + line;
+  }
+  return text;
+}
+
+/// Empty for the steps that only the container knows of: lists, and the values that it holds for a parameter.
+std::string name_of(const Node& node) {
+  if (node.recipe == nullptr) return {};
+  if (node.kind == Node::Kind::call && node.registration != nullptr) return node.registration->name;
+  if (!node.recipe->product) return node.kind == Node::Kind::call ? "the invoked function" : "";
+  const bool is_alias = node.registration != nullptr && node.registration->role == Role::alias;
+  return service_name(is_alias ? node.recipe->service : node.recipe->product, node.key);
+}
+
+/// As in "OrderCache (singleton, main.cpp:31)".
+std::string introduce(const Node& node) {
+  if (node.registration == nullptr) return name_of(node);
+  const std::string_view kind =
+      node.kind == Node::Kind::call ? "called in a scope" : to_string(node.lifetime);
+  return name_of(node) + " (" + std::string(kind) + ", " + short_location(node.registration->where) + ")";
+}
+
+std::string arrows(const Path& path) {
+  std::string text;
+  for (const Node* node : path) {
+    const std::string name = name_of(*node);
+    if (!name.empty()) text += text.empty() ? name : " -> " + name;
+  }
+  return text;
+}
+
+const Node* consumer_in(const Path& path) {
+  for (auto node = path.rbegin(); node != path.rend(); ++node) {
+    if (!name_of(**node).empty()) return *node;
+  }
+  return nullptr;
+}
+
+Path way_to_scoped(const Node& from) {
+  Path path{&from};
+  while (path.back()->towards_scoped != path.back()) path.push_back(path.back()->towards_scoped);
+  return path;
+}
+
+std::string cure_for_missing(const Dependency& wanted, const ServiceKey& key, const Registry& registry) {
+  const std::string service = wanted.service.name();
+  std::string names;
+  for (const Registration* other : registry.about(wanted.service)) {
+    if (other->key == key && !other->name.empty()) names += (names.empty() ? "" : ", ") + other->name;
+  }
+  if (!names.empty()) return "select one of its named implementations: " + names;
+
+  for (const Registration* other : registry.about(wanted.service_template)) {
+    if (other->key != key || !registry.is_active(*other)) continue;
+    return "the template " + other->recipe->product.name() + " (" + short_location(other->where) +
+           ") rejects these arguments or has no constructor to inject; register " + service + " by itself";
+  }
+  for (const Registration& other : registry.registrations()) {
+    if (!other.provides() || other.key != key || other.recipe->product != wanted.service) continue;
+    const std::string interface = other.recipe->service.name();
+    return "it is registered only as " + interface + " (" + short_location(other.where) + "); ask for that";
+  }
+  const std::string qualifier = key.empty() ? "" : "keyed(" + key.to_string() + ").";
+  return "register it, as in " + qualifier + "add_scoped<" + service + ">(), or ask for a " + service +
+         "* if it is optional";
+}
+
+}  // namespace
+
+std::string service_name(TypeId service, const ServiceKey& key) {
+  return key.empty() ? service.name() : service.name() + '[' + key.to_string() + ']';
+}
+
+std::string short_location(const std::source_location& where) {
+  const std::string_view file = where.file_name();
+  return std::string(file.substr(file.rfind('/') + 1)) + ':' + std::to_string(where.line());
+}
+
+std::string missing_message(const Path& path, const Dependency& wanted, const ServiceKey& key,
+                            const Registry& registry) {
+  const std::string service = service_name(wanted.service, key);
+  const std::string cure = cure_for_missing(wanted, key, registry);
+  const Node* const consumer = consumer_in(path);
+  if (consumer == nullptr) return report({service + " is not registered", cure});
+  return report({introduce(*consumer) + " needs " + service + ", which is not registered",
+                 arrows(path) + " -> " + service, cure});
+}
+
+std::string loop_message(const Path& loop) {
+  return report({introduce(*consumer_in(loop)) + " depends on itself", arrows(loop),
+                 "move what they share into a service of its own, or have one take a Resolver& and look the "
+                 "other up after construction"});
+}
+
+std::string captive_message(const Node& singleton, const Node& dependency) {
+  Path path = way_to_scoped(dependency);
+  path.insert(path.begin(), &singleton);
+  return report(
+      {introduce(singleton) + " cannot hold " + introduce(*path.back()), arrows(path),
+       "make " + name_of(singleton) + " scoped, or give it a ScopeFactory& and open a scope for each use"});
+}
+
+std::string scoped_at_root_message(const Node& wanted) {
+  const Path path = way_to_scoped(wanted);
+  const bool direct = arrows(path) == name_of(*path.back());
+  return report({"the root cannot supply " + introduce(*path.back()), direct ? "" : arrows(path),
+                 "open a scope with create_scope() and ask that"});
+}
+
+std::string by_value_message(const Node& consumer, TypeId service) {
+  return report(
+      {introduce(consumer) + " has a constructor that takes the service " + service.name() + " by value",
+       "take it by reference, or list the constructors to use in InjectedConstructors"});
+}
+
+std::string read_only_message(const Path& path, const Node& service) {
+  const Node* const consumer = consumer_in(path);
+  return report({(consumer != nullptr ? introduce(*consumer) : "a lookup") + " cannot change " +
+                     introduce(service) + ", which is registered as const",
+                 "ask for a const " + service.recipe->service.name()});
+}
+
+std::string tie_message(const Node& node) {
+  return report({introduce(node) + " has two constructors of the same length that can both be supplied",
+                 "keep one of them in InjectedConstructors"});
+}
+
+std::string nothing_to_decorate_message(const Registration& decorator) {
+  return report({decorator.recipe->product.name() + " (decorator, " + short_location(decorator.where) +
+                     ") wraps " + service_name(decorator.recipe->service, decorator.key) +
+                     ", which is not registered",
+                 "register it, or remove the decorator"});
+}
+
+std::string decorator_without_inner_message(const Node& decorator) {
+  const std::string service = decorator.recipe->service.name();
+  return report({introduce(decorator) + " does not take the " + service + " that it decorates",
+                 "give it a " + service + "& parameter, or register it with replacing()"});
+}
+
+std::string leak_message(const Node& transient, std::size_t count) {
+  const std::string name = name_of(transient).empty() ? "a list or a Keyed parameter" : introduce(transient);
+  return report({"leak: the root has made " + name + ' ' + std::to_string(count) +
+                     " times, and keeps each until the provider ends",
+                 "ask a scope for it"});
+}
+
+std::string async_only_message(const Node& node, TypeId offered) {
+  const std::string awaitable = node.recipe->teardown.awaitable.name();
+  return report({introduce(node) + " was destroyed without its async_dispose()",
+                 offered
+                     ? "have that return " + offered.name() + " in place of " + awaitable
+                     : "end its owner with dispose_step<" + awaitable + ">(), or give it a dispose() too"});
+}
+
+}  // namespace jobkeel::detail::di

@@ -1,0 +1,96 @@
+#include "jobkeel/services/container/resolver.hpp"
+
+#include <algorithm>
+
+#include "container/messages.hpp"
+#include "container/root.hpp"
+#include "jobkeel/services/container/errors.hpp"
+
+namespace jobkeel {
+namespace di = detail::di;
+namespace {
+
+const ServiceKey* key_or_null(const ServiceKey& key) { return key.empty() ? nullptr : &key; }
+
+[[noreturn]] void throw_scoped_at_root(const di::Node& node) {
+  throw ServiceError(di::scoped_at_root_message(node));
+}
+
+[[noreturn]] void throw_scope_ended() { throw ServiceError("the scope has ended"); }
+
+const di::Node& within_reach_of(const di::Owner& owner, const di::Node& node) {
+  if (owner.is_root() && node.towards_scoped != nullptr) throw_scoped_at_root(node);
+  return node;
+}
+
+bool is_from_caller(const di::Dependency* wanted) { return wanted->kind == di::Dependency::Kind::argument; }
+
+}  // namespace
+
+di::Owner& Resolver::open_owner() const {
+  if (owner_ == nullptr || owner_->root().singletons().has_ended()) di::Root::throw_ended();
+  if (owner_->has_ended()) throw_scope_ended();
+  return *owner_;
+}
+
+bool Resolver::is_root() const { return owner_ == nullptr || owner_->is_root(); }
+
+Scope Resolver::create_scope() const { return Scope(open_owner().root().scopes()); }
+
+void* Resolver::resolve(const di::Dependency& wanted) const {
+  di::Owner& owner = open_owner();
+  return owner.resolve(within_reach_of(owner, owner.root().plan_for(wanted, nullptr)));
+}
+
+void* Resolver::resolve(const di::Dependency& wanted, const ServiceKey& key) const {
+  di::Owner& owner = open_owner();
+  return owner.resolve(within_reach_of(owner, owner.root().plan_for(wanted, key_or_null(key))));
+}
+
+std::vector<void*> Resolver::resolve_all(const di::Dependency& wanted, const ServiceKey& key) const {
+  di::Owner& owner = open_owner();
+  const di::Node& list = within_reach_of(owner, owner.root().plan_for(wanted, key_or_null(key)));
+  std::vector<void*> services;
+  services.reserve(list.dependencies.size());
+  for (const di::Node* member : list.dependencies) services.push_back(owner.resolve(*member));
+  return services;
+}
+
+bool Resolver::can_supply(const di::Dependency& wanted, const ServiceKey& key) const {
+  return open_owner().root().registry().can_supply(wanted, key);
+}
+
+void Resolver::check(const di::Recipe& call) const { open_owner().root().plan_for(call); }
+
+const di::Signature& Resolver::supply(const di::Recipe& call, void* const* arguments,
+                                      di::Resolved& resolved) const {
+  di::Owner& owner = open_owner();
+  const di::Node& node = within_reach_of(owner, owner.root().plan_for(call));
+  for (std::size_t i = 0; i < node.dependencies.size(); ++i) {
+    const di::Dependency* const wanted = node.signature->dependencies[i];
+    resolved[i] = is_from_caller(wanted) ? arguments[wanted->position] : owner.resolve(*node.dependencies[i]);
+  }
+  return *node.signature;
+}
+
+void* di::create_without_services(const Recipe& recipe, void* const* arguments) {
+  const auto needs_no_service = [](const Dependency* wanted) {
+    return is_from_caller(wanted) || wanted->kind == Dependency::Kind::optional;
+  };
+  const Signature* chosen = nullptr;
+  for (const Signature& signature : recipe.signatures) {
+    const bool longer = chosen == nullptr || signature.dependencies.size() > chosen->dependencies.size();
+    if (longer && std::ranges::all_of(signature.dependencies, needs_no_service)) chosen = &signature;
+  }
+  if (chosen == nullptr) {
+    throw ServiceError(recipe.product.name() +
+                       " needs services\n  create it through a scope or the provider");
+  }
+  Resolved resolved;
+  std::ranges::transform(chosen->dependencies, resolved.begin(), [&](const Dependency* wanted) {
+    return is_from_caller(wanted) ? arguments[wanted->position] : nullptr;
+  });
+  return chosen->make(nullptr, resolved.data(), nullptr);
+}
+
+}  // namespace jobkeel

@@ -1,0 +1,57 @@
+#include "container/root.hpp"
+
+#include <cstdio>
+#include <string>
+#include <utility>
+
+#include "jobkeel/services/container/errors.hpp"
+
+namespace jobkeel::detail::di {
+
+Root::Root(std::vector<Registration> registrations, ReportWarning report_warning)
+    : registry_(std::move(registrations)), report_warning_(std::move(report_warning)) {
+  if (auto problems = planner_.plan_registrations(); !problems.empty()) {
+    throw ServiceGraphError(std::move(problems));
+  }
+}
+
+Root& Root::open(std::vector<Registration> registrations, ReportWarning report_warning) {
+  const std::shared_ptr<Root> root(new Root(std::move(registrations), std::move(report_warning)));
+  root->self_ = root;
+  return *root;
+}
+
+void Root::release() noexcept {
+  singletons_.dispose_and_warn();
+  const auto last_use = std::move(self_);
+}
+
+void Root::throw_ended() { throw ServiceError("the service provider has ended"); }
+
+const Node& Root::plan_and_remember(const Dependency& wanted, const ServiceKey* key) {
+  const std::lock_guard lock(planning_mutex_);
+  if (const Node* const known = cache_.find(&wanted, key)) return *known;
+  const Node& node = planner_.plan_lookup(wanted, key == nullptr ? ServiceKey() : *key);
+  // Keys may come from outside the program, so those that find nothing must not pile up.
+  if (key == nullptr || !planner_.is_nothing(node)) cache_.insert(&wanted, key, node);
+  return node;
+}
+
+const Node& Root::plan_and_remember(const Recipe& call) {
+  const std::lock_guard lock(planning_mutex_);
+  if (const Node* const known = cache_.find(&call, nullptr)) return *known;
+  const Node& node = planner_.plan_call(call);
+  cache_.insert(&call, nullptr, node);
+  return node;
+}
+
+void Root::warn(std::string_view message) const noexcept {
+  try {
+    if (report_warning_) return report_warning_(message);
+  } catch (...) {
+    // Ignored: the warning goes to standard error after all.
+  }
+  std::fprintf(stderr, "jobkeel: %.*s\n", static_cast<int>(message.size()), message.data());
+}
+
+}  // namespace jobkeel::detail::di
