@@ -1,0 +1,91 @@
+#include "yaml/sections.hpp"
+
+#include <optional>
+
+#include <fmt/format.h>
+
+#include "yaml/lexical.hpp"
+
+namespace jobkeel::yaml {
+namespace {
+
+class SectionSplitter {
+ public:
+  explicit SectionSplitter(Source& source) : source_(source) {}
+
+  std::vector<std::string_view> split() && {
+    for (std::string_view rest = source_.text(); !rest.empty();) {
+      const std::string_view line = line_at(rest, 0);
+      read(line);
+      rest.remove_prefix(line.size() + 1);
+    }
+    close_section(source_.text().size());
+    return std::move(sections_);
+  }
+
+ private:
+  void read(std::string_view line) {
+    if (starts_with_word(line, "---") || starts_with_word(line, "...")) {
+      close_section(offset_of(line));
+      if (!sections_.empty() && !document_end_) document_end_ = offset_of(line);
+      line = skip(line.substr(3));
+    }
+    if (is_blank_or_comment(line)) return;
+    if (!start_) {
+      if (!line.starts_with('%')) open_section(line);
+      return;
+    }
+    if (continues_section(line)) return;
+
+    if (indentation(line) < indentation_) {
+      source_.report(offset_of(skip(line)),
+                     fmt::format("this line is indented less than line {}; start every top-level key in "
+                                 "the same column",
+                                 source_.locate(*start_).line));
+    }
+    close_section(offset_of(line));
+    open_section(line);
+  }
+
+  bool continues_section(std::string_view line) const {
+    if (braced_ || indentation(line) > indentation_) return true;
+    const std::string_view content = skip(line, " ");
+    const bool badly_indented = content.starts_with('\t') || find_false_space(content.substr(0, 3));
+    return badly_indented || starts_with_any(content, "]}") || starts_with_word(content, "-") ||
+           starts_with_word(content, ":");
+  }
+
+  void open_section(std::string_view line) {
+    if (document_end_) {
+      source_.report(*document_end_,
+                     "a second document follows this mark, but a file holds only one; remove the mark, or "
+                     "move what follows to a file of its own");
+      source_.ignore_problems_below(*document_end_);
+    }
+    start_ = offset_of(line);
+    indentation_ = indentation(line);
+    braced_ = sections_.empty() && starts_with_any(skip(line), "{[");
+  }
+
+  void close_section(std::size_t end) {
+    if (start_) sections_.push_back(source_.text().substr(*start_, end - *start_));
+    start_.reset();
+  }
+
+  std::size_t offset_of(std::string_view part) const { return offset_in(source_.text(), part); }
+
+  Source& source_;
+  std::vector<std::string_view> sections_;
+  std::optional<std::size_t> document_end_;
+
+  // Of the open section.
+  std::optional<std::size_t> start_;
+  std::size_t indentation_ = 0;
+  bool braced_ = false;
+};
+
+}  // namespace
+
+std::vector<std::string_view> split_into_sections(Source& source) { return SectionSplitter(source).split(); }
+
+}  // namespace jobkeel::yaml
