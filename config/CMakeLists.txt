@@ -8,6 +8,7 @@ jobkeel_add_library(config
   src/yaml/encoding.cpp
   src/yaml/lexical.cpp
   src/yaml/maps.cpp
+  src/yaml/mistakes.cpp
   src/yaml/reader.cpp
   src/yaml/scalars.cpp
   src/yaml/section_parser.cpp

@@ -4,37 +4,12 @@
 #include <yaml-cpp/exceptions.h>
 
 #include "yaml/lexical.hpp"
+#include "yaml/mistakes.hpp"
 
 namespace jobkeel::yaml {
 namespace {
 
 namespace complaints = YAML::ErrorMsg;
-
-/// A line, taken apart as its writer would see it.
-struct WrittenLine {
-  std::string_view margin;
-  std::string_view content;
-  std::string_view value;  ///< After any `- `, `key: ` and anchor.
-  bool has_key = false;
-};
-
-WrittenLine take_apart(std::string_view line) {
-  WrittenLine parts{.content = skip(line)};
-  parts.margin = line.substr(0, line.size() - parts.content.size());
-
-  std::string_view rest = parts.content;
-  while (starts_with_word(rest, "-")) rest = skip(rest.substr(1));
-  if (!starts_with_any(rest, "[{")) {
-    const std::size_t quoted = starts_with_any(rest, "\"'") ? quoted_scalar(rest).value_or(rest).size() : 0;
-    std::size_t colon = rest.find(':', quoted);
-    while (colon != std::string_view::npos && !starts_with_word(rest.substr(colon), ":"))
-      colon = rest.find(':', colon + 1);
-    parts.has_key = colon != std::string_view::npos;
-    if (parts.has_key) rest = skip(rest.substr(colon + 1));
-  }
-  parts.value = skip_properties(rest, "&");
-  return parts;
-}
 
 /// The nearest line above that says something; empty if there is none.
 std::string_view line_above(std::string_view text, std::string_view line) {
@@ -49,9 +24,9 @@ std::string_view line_above(std::string_view text, std::string_view line) {
 std::optional<SyntaxError> explain_invisible(std::string_view text, const WrittenLine& line) {
   if (const std::size_t tab = line.margin.find('\t'); tab != std::string_view::npos)
     return SyntaxError(offset_in(text, line.margin) + tab, "a tab cannot indent a line in YAML; use spaces");
-  if (starts_with_any(line.value, "\"'"))
-    return explain_invisible(text, {.content = line.content.substr(0, offset_in(line.content, line.value))});
-  if (const auto space = find_false_space(line.content)) return false_space(offset_in(text, *space));
+  const std::size_t quoted = starts_with_any(line.value, "\"'") ? line.value.size() : 0;
+  if (const auto space = find_false_space(line.content.substr(0, line.content.size() - quoted)))
+    return false_space(offset_in(text, *space));
   return std::nullopt;
 }
 
@@ -75,7 +50,8 @@ std::optional<SyntaxError> explain_escape(std::string_view text, std::size_t off
   const std::string_view line = line_at(text, escape);
   const std::size_t quote = text.rfind('"', escape);
   const std::string_view opening = line_at(text, quote);
-  if (quote < offset_in(text, line) && take_apart(line).has_key && indentation(line) <= indentation(opening))
+  if (quote < offset_in(text, line) && !take_apart(line).key.empty() &&
+      indentation(line) <= indentation(opening))
     return open_quote(quote);
   return SyntaxError(escape, bad_number
                                  ? "this escape is not a character; write the character itself, or its "
@@ -125,27 +101,14 @@ std::optional<SyntaxError> explain_value(std::string_view text, std::string_view
 SyntaxError explain_layout(std::string_view text, const WrittenLine& line, std::string_view complaint) {
   const WrittenLine above = take_apart(line_above(text, line.margin));
   const bool above_is_stray =
-      !above.content.empty() && !above.has_key && !starts_with_any(above.content, "-]}");
+      !above.content.empty() && above.key.empty() && !starts_with_any(above.content, "-]}");
   if (complaint == complaints::MAP_VALUE && above_is_stray)
     return explain_missing_key(text, offset_in(text, above.content));
   const std::size_t start = offset_in(text, line.content);
-  if (!line.has_key && !starts_with_word(line.content, "-")) return explain_missing_key(text, start);
+  if (line.key.empty() && !starts_with_word(line.content, "-")) return explain_missing_key(text, start);
   return {start,
           "this line's indentation does not fit the lines above; line it up with the keys or items "
           "that it belongs with, under a key that has no value of its own"};
-}
-
-std::string_view meaning_of(char first) {
-  switch (first) {
-    case '[': return "starts a list";
-    case '{': return "starts a map";
-    case '*': return "starts an alias";
-    case '!': return "starts a tag";
-    case '-': return "starts a list item";
-    case '|':
-    case '>': return "starts a block of text on the lines below";
-    default: return "is reserved";
-  }
 }
 
 }  // namespace
@@ -172,37 +135,11 @@ SyntaxError explain_parser_error(std::string_view text, std::size_t offset, std:
 SyntaxError explain_missing_key(std::string_view text, std::size_t offset) {
   const WrittenLine line = take_apart(line_at(text, offset));
   if (const auto error = explain_invisible(text, line)) return *error;
+  if (line.content.starts_with("```"))
+    return {offset, "this is a Markdown code fence, not YAML; remove the line"};
   if (starts_with_word(line.content, "-") || line.content.starts_with('['))
     return {offset, "expected \"key: value\", but found a list; put the list under a key"};
   return {offset, "expected \"key: value\"; write a key, a colon and a space, or start a comment with #"};
-}
-
-std::string needs_quotes(char first) {
-  return fmt::format("in YAML a leading {} {}; put the whole value in quotes", first, meaning_of(first));
-}
-
-SyntaxError unquoted_placeholder(std::size_t offset) {
-  return {offset,
-          "in YAML a leading {{ starts a map; put the whole value in quotes, as in \"{{ env.HOME }}\""};
-}
-
-SyntaxError open_quote(std::size_t offset) {
-  return {offset, "this quote is never closed; close it, or indent the lines that continue it"};
-}
-
-SyntaxError curly_quote(std::size_t offset) {
-  return {offset,
-          "a curly quote does not quote in YAML; use straight quotes (\" or ') instead, or around it"};
-}
-
-SyntaxError false_space(std::size_t offset) {
-  return {offset,
-          "there is a non-breaking or invisible space here, as web pages have; retype it as an "
-          "ordinary space, or put the value in quotes to keep it"};
-}
-
-SyntaxError nested_too_deeply(std::size_t offset) {
-  return {offset, fmt::format("lists and maps nest deeper than the limit of {} levels", max_nesting)};
 }
 
 }  // namespace jobkeel::yaml

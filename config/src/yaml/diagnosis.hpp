@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <optional>
-#include <string>
 #include <string_view>
 
 #include "yaml/source.hpp"
@@ -17,14 +16,5 @@ SyntaxError explain_parser_error(std::string_view text, std::size_t offset, std:
 
 /// Why there is no `key: value` at `offset`.
 SyntaxError explain_missing_key(std::string_view text, std::size_t offset);
-
-/// The message for a value that was meant as text, but starts with a character that YAML reserves.
-std::string needs_quotes(char first);
-
-SyntaxError unquoted_placeholder(std::size_t offset);
-SyntaxError open_quote(std::size_t offset);
-SyntaxError curly_quote(std::size_t offset);
-SyntaxError false_space(std::size_t offset);
-SyntaxError nested_too_deeply(std::size_t offset);
 
 }  // namespace jobkeel::yaml

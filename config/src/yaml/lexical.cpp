@@ -79,4 +79,24 @@ bool starts_with_curly_quote(std::string_view text) {
   return std::ranges::any_of(quotes, [&](std::string_view quote) { return text.starts_with(quote); });
 }
 
+WrittenLine take_apart(std::string_view line) {
+  WrittenLine parts{.content = skip(line)};
+  parts.margin = line.substr(0, line.size() - parts.content.size());
+
+  std::string_view rest = parts.content;
+  while (starts_with_word(rest, "-")) rest = skip(rest.substr(1));
+  if (!starts_with_any(rest, "[{")) {
+    const std::size_t quoted = starts_with_any(rest, "\"'") ? quoted_scalar(rest).value_or(rest).size() : 0;
+    std::size_t colon = rest.find(':', quoted);
+    while (colon != std::string_view::npos && !starts_with_word(rest.substr(colon), ":"))
+      colon = rest.find(':', colon + 1);
+    if (colon != std::string_view::npos) {
+      parts.key = rest.substr(0, colon);
+      rest = skip(rest.substr(colon + 1));
+    }
+  }
+  parts.value = skip_properties(rest, "&");
+  return parts;
+}
+
 }  // namespace jobkeel::yaml

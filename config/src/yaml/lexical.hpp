@@ -48,4 +48,14 @@ std::optional<std::string_view> find_false_space(std::string_view text);
 
 bool starts_with_curly_quote(std::string_view text);
 
+/// A line, taken apart as its writer would see it.
+struct WrittenLine {
+  std::string_view margin;
+  std::string_view content;
+  std::string_view key;    ///< Empty if it has none.
+  std::string_view value;  ///< After any `- `, `key: ` and anchor.
+};
+
+WrittenLine take_apart(std::string_view line);
+
 }  // namespace jobkeel::yaml

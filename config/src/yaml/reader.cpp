@@ -5,10 +5,23 @@
 #include <utility>
 
 #include "yaml/encoding.hpp"
+#include "yaml/lexical.hpp"
 #include "yaml/section_parser.hpp"
 #include "yaml/sections.hpp"
 
 namespace jobkeel::yaml {
+namespace {
+
+/// Most of a file is one section, `workers`, and a mistake in one worker should not hide those in the next.
+void report_later_mistakes(std::string_view section, std::size_t stopped_at, Source& source,
+                           Anchors& anchors) {
+  const std::string_view key = take_apart(line_at(section, 0)).key;
+  for (const std::string_view part : split_into_subsections(section)) {
+    if (offset_in(source.text(), part) > stopped_at) parse_section(part, source, anchors, key);
+  }
+}
+
+}  // namespace
 
 Document read(std::string_view bytes, std::string name) {
   DecodedText decoded = decode(bytes);
@@ -25,8 +38,11 @@ Document read(std::string_view bytes, std::string name) {
 
   Anchors anchors;
   std::vector<Entry> entries;
-  for (const std::string_view section : split_into_sections(source))
-    std::ranges::move(parse_section(section, source, anchors), std::back_inserter(entries));
+  for (const std::string_view section : split_into_sections(source)) {
+    ParsedSection parsed = parse_section(section, source, anchors);
+    std::ranges::move(parsed.entries, std::back_inserter(entries));
+    if (parsed.stopped_at) report_later_mistakes(section, *parsed.stopped_at, source, anchors);
+  }
 
   Value root{.kind = Value::Kind::map,
              .members = resolve_entries(std::move(entries), source, [] { return std::string(); }),

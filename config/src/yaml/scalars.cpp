@@ -4,9 +4,9 @@
 #include <initializer_list>
 #include <utility>
 
-#include "yaml/diagnosis.hpp"
 #include "yaml/encoding.hpp"
 #include "yaml/lexical.hpp"
+#include "yaml/mistakes.hpp"
 
 namespace jobkeel::yaml {
 namespace {

@@ -12,6 +12,7 @@
 
 #include "yaml/diagnosis.hpp"
 #include "yaml/lexical.hpp"
+#include "yaml/mistakes.hpp"
 #include "yaml/scalars.hpp"
 #include "yaml/tree_builder.hpp"
 
@@ -32,12 +33,12 @@ std::string preamble_for(std::string_view section, const Anchors& anchors) {
 /// written.
 class SectionParser final : public YAML::EventHandler {
  public:
-  SectionParser(std::string_view section, Source& source, Anchors& anchors)
+  SectionParser(std::string_view section, Source& source, Anchors& anchors, std::string_view path)
       : section_(section),
         preamble_(preamble_for(section, anchors)),
         source_(source),
         anchors_(anchors),
-        tree_(source, anchors) {}
+        tree_(source, anchors, path) {}
 
   void parse() {
     std::istringstream input(preamble_ + std::string(section_));
@@ -144,21 +145,24 @@ class SectionParser final : public YAML::EventHandler {
 
 }  // namespace
 
-std::vector<Entry> parse_section(std::string_view section, Source& source, Anchors& anchors) {
-  SectionParser parser(section, source, anchors);
+ParsedSection parse_section(std::string_view section, Source& source, Anchors& anchors,
+                            std::string_view path) {
+  SectionParser parser(section, source, anchors, path);
+  std::size_t stopped_at = 0;
   try {
     parser.parse();
-    return parser.take_entries();
+    return {parser.take_entries()};
+  } catch (const LostAnchor& echo) {
+    stopped_at = echo.offset();
   } catch (const SyntaxError& error) {
+    stopped_at = error.offset();
     source.report(error.offset(), error.what());
-  } catch (const LostAnchor&) {
-    // Ignored: the mistake that cost the anchor has been reported.
   }
   // Anchors that the parser never reached are lost, not unknown: their aliases are no mistake.
   for (const std::string_view name : names_after('&', section)) {
     if (!anchors.is_declared(name)) anchors.declare(name);
   }
-  return parser.take_entries();
+  return {parser.take_entries(), stopped_at};
 }
 
 }  // namespace jobkeel::yaml

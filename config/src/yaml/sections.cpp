@@ -9,6 +9,15 @@
 namespace jobkeel::yaml {
 namespace {
 
+/// Whether a line that says something belongs to the value of a key that is indented so far.
+bool continues_value(std::string_view line, std::size_t key_indentation) {
+  if (indentation(line) > key_indentation) return true;
+  const std::string_view content = skip(line, " ");
+  const bool badly_indented = content.starts_with('\t') || find_false_space(content.substr(0, 3));
+  return badly_indented || starts_with_any(content, "]}") || starts_with_word(content, "-") ||
+         starts_with_word(content, ":");
+}
+
 class SectionSplitter {
  public:
   explicit SectionSplitter(Source& source) : source_(source) {}
@@ -35,7 +44,7 @@ class SectionSplitter {
       if (!line.starts_with('%')) open_section(line);
       return;
     }
-    if (continues_section(line)) return;
+    if (braced_ || continues_value(line, indentation_)) return;
 
     if (indentation(line) < indentation_) {
       source_.report(offset_of(skip(line)),
@@ -45,14 +54,6 @@ class SectionSplitter {
     }
     close_section(offset_of(line));
     open_section(line);
-  }
-
-  bool continues_section(std::string_view line) const {
-    if (braced_ || indentation(line) > indentation_) return true;
-    const std::string_view content = skip(line, " ");
-    const bool badly_indented = content.starts_with('\t') || find_false_space(content.substr(0, 3));
-    return badly_indented || starts_with_any(content, "]}") || starts_with_word(content, "-") ||
-           starts_with_word(content, ":");
   }
 
   void open_section(std::string_view line) {
@@ -87,5 +88,26 @@ class SectionSplitter {
 }  // namespace
 
 std::vector<std::string_view> split_into_sections(Source& source) { return SectionSplitter(source).split(); }
+
+std::vector<std::string_view> split_into_subsections(std::string_view section) {
+  const std::string_view heading = line_at(section, 0);
+  if (!is_blank_or_comment(take_apart(heading).value)) return {};
+
+  std::vector<std::string_view> parts;
+  for (std::string_view rest = section.substr(heading.size() + 1); !rest.empty();
+       rest.remove_prefix(line_at(rest, 0).size() + 1)) {
+    const std::string_view line = line_at(rest, 0);
+    if (is_blank_or_comment(line)) continue;
+    if (parts.empty()) {
+      if (take_apart(line).key.empty() || continues_value(line, indentation(line))) break;
+    } else {
+      if (continues_value(line, indentation(parts.back()))) continue;
+      parts.back().remove_suffix(rest.size());
+      if (indentation(line) < indentation(parts.back())) break;
+    }
+    parts.push_back(rest);
+  }
+  return parts;
+}
 
 }  // namespace jobkeel::yaml

@@ -7,6 +7,7 @@
 
 #include "yaml/diagnosis.hpp"
 #include "yaml/lexical.hpp"
+#include "yaml/mistakes.hpp"
 
 namespace jobkeel::yaml {
 
@@ -49,7 +50,7 @@ void TreeBuilder::add_alias(std::size_t offset) {
   std::optional<Value> value = anchors_.copy(name, offset);
   if (!value) {
     if (std::ranges::none_of(open_, [&](const Collection& outer) { return outer.node.anchor == name; }))
-      throw LostAnchor();
+      throw LostAnchor(offset);
     throw SyntaxError(offset, fmt::format("*{0} is inside &{0}, so it would nest for ever, and the limit is "
                                           "{1} levels; move the alias out of the value that it names",
                                           name, max_nesting));
@@ -80,7 +81,7 @@ int TreeBuilder::key_column() const {
 }
 
 std::string TreeBuilder::path() const {
-  std::string path;
+  std::string path(path_);
   for (const Collection& collection : open_) {
     if (collection.value.kind == Value::Kind::list) {
       path += fmt::format("[{}]", collection.value.items.size());

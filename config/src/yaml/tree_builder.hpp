@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <exception>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -14,7 +13,10 @@
 namespace jobkeel::yaml {
 
 /// Thrown for an alias whose anchor fell to a mistake that has been reported already.
-struct LostAnchor : std::exception {};
+class LostAnchor : public SyntaxError {
+ public:
+  explicit LostAnchor(std::size_t offset) : SyntaxError(offset, "the anchor could not be read") {}
+};
 
 /// A node as the parser announces it.
 struct Node {
@@ -35,7 +37,9 @@ class TreeBuilder {
     std::optional<std::size_t> pending_key;  ///< Its offset, while the last entry waits for its value.
   };
 
-  TreeBuilder(Source& source, Anchors& anchors) : source_(source), anchors_(anchors) {}
+  /// `path` leads to the map that holds the section's entries.
+  TreeBuilder(Source& source, Anchors& anchors, std::string_view path)
+      : source_(source), anchors_(anchors), path_(path) {}
 
   void open(Node node, Value::Kind kind, bool bracketed);
   void close();
@@ -60,6 +64,7 @@ class TreeBuilder {
 
   Source& source_;
   Anchors& anchors_;
+  std::string_view path_;
   std::vector<Collection> open_;
   std::vector<Entry> entries_;
 };

@@ -108,6 +108,10 @@ TEST_CASE("A key that does not line up is blamed on its indentation") {
   CHECK_THAT(mistake("    run: |\n      echo\n     rate: 1/s"), says("f.yaml:5:6", "indentation"));
 }
 
+TEST_CASE("A code fence that was copied with the text is named") {
+  CHECK_THAT(problem_in("```yaml\na: 1\n"), says("f.yaml:1:1", "Markdown code fence"));
+}
+
 TEST_CASE("A file must be a map") {
   CHECK_THAT(problem_in(GENERATE("- a\n- b\n", "[a]")), says("f.yaml:1:1", "found a list"));
   CHECK_THAT(problem_in(GENERATE("hello", ",", ": x")), says("f.yaml:1:1", "expected \"key: value\""));

@@ -26,12 +26,29 @@ TEST_CASE("Anchors reach across a broken section") {
 TEST_CASE("An alias into a broken section is not a second problem") {
   const auto [root, problems] = yaml::read("a: &a\n  b: @\n  c: &c 1\nd: *a\ne: *c\nf: 1\n", "f.yaml");
   CHECK_THAT(only_problem(problems), says("f.yaml:2:6", "@"));
-  CHECK(outline(root) == "{f: 1}");
+  CHECK(outline(root) == "{e: 1, f: 1}");
 }
 
 TEST_CASE("Mistakes are gathered from the whole file") {
   const auto [root, problems] = yaml::read("a: @\nb:\n  c: 1\n  c: 2\n  d: ! x\ne: \"\n", "f.yaml");
   CHECK(problems.size() == 4);
+}
+
+TEST_CASE("A mistake in one worker does not hide those in the next") {
+  const auto [root, problems] = yaml::read(
+      "workers:\n"
+      "  a: {run: \"open}\n"
+      "  b:\n"
+      "    run: &fine x\n"
+      "  c:\n"
+      "    run: {{ env.X }}\n"
+      "  d: {run: *fine, run: y}\n",
+      "f.yaml");
+  REQUIRE(problems.size() == 3);
+  CHECK_THAT(problems[0].to_string(), says("f.yaml:2:12", "never closed"));
+  CHECK_THAT(problems[1].to_string(), says("f.yaml:6:10", "leading {{"));
+  CHECK_THAT(problems[2].to_string(), says("f.yaml:7:19: workers.d", "again on line 7"));
+  CHECK(outline(root) == "{}");
 }
 
 TEST_CASE("A flood of problems is cut off, and says so") {
