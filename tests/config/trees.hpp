@@ -26,10 +26,15 @@ inline std::string outline(const Value& value) {
   }
 }
 
+inline void require_none(const Problems& problems) {
+  INFO(report(problems));
+  REQUIRE(problems.empty());
+}
+
 /// The tree of a file `f.yaml` that must have no problem.
 inline Value tree_of(std::string_view bytes) {
   yaml::Document document = yaml::read(bytes, "f.yaml");
-  REQUIRE(report(document.problems) == std::string());
+  require_none(document.problems);
   return std::move(document.root);
 }
 

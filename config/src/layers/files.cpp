@@ -34,7 +34,7 @@ bool is_out_of_reach(const fs::path& path) {
 }
 
 std::optional<fs::path> find_either_spelling(const std::string& stem, Problems& problems) {
-  const fs::path yaml = stem + ".yaml";
+  fs::path yaml = stem + ".yaml";
   const fs::path yml = stem + ".yml";
   if (!is_present(yaml)) return is_present(yml) ? std::optional(yml) : std::nullopt;
   if (std::error_code ignored; is_present(yml) && !fs::equivalent(yaml, yml, ignored))

@@ -121,6 +121,7 @@ SyntaxError explain_parser_error(std::string_view text, std::size_t offset, std:
             "in YAML a leading * starts an alias, and no anchor (&name) above has this name; define "
             "the anchor first, or if the value is text, put it in quotes"};
   }
+  if (complaint == complaints::ALIAS_NOT_FOUND && open_bracket) return {offset - 1, needs_quotes('*')};
   if (open_bracket) return explain_brackets(text, offset, *open_bracket);
 
   const WrittenLine line = take_apart(line_at(text, offset));
@@ -137,7 +138,7 @@ SyntaxError explain_missing_key(std::string_view text, std::size_t offset) {
   if (const auto error = explain_invisible(text, line)) return *error;
   if (line.content.starts_with("```"))
     return {offset, "this is a Markdown code fence, not YAML; remove the line"};
-  if (starts_with_word(line.content, "-") || line.content.starts_with('['))
+  if (starts_with_word(line.content, "-") || text.substr(offset).starts_with('['))
     return {offset, "expected \"key: value\", but found a list; put the list under a key"};
   return {offset, "expected \"key: value\"; write a key, a colon and a space, or start a comment with #"};
 }

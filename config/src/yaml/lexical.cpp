@@ -18,6 +18,15 @@ std::string_view line_at(std::string_view text, std::size_t offset) {
   return text.substr(0, text.find('\n'));
 }
 
+std::vector<std::string_view> lines_of(std::string_view text) {
+  std::vector<std::string_view> lines;
+  while (!text.empty()) {
+    lines.push_back(line_at(text, 0));
+    text.remove_prefix(std::min(lines.back().size() + 1, text.size()));
+  }
+  return lines;
+}
+
 bool is_blank_or_comment(std::string_view line) {
   line = skip(line);
   return line.empty() || line.front() == '#';
@@ -58,6 +67,17 @@ std::optional<std::string_view> quoted_scalar(std::string_view text) {
     }
   }
   return std::nullopt;
+}
+
+std::size_t bracket_depth(std::string_view text) {
+  std::size_t depth = 0;
+  std::size_t deepest = 0;
+  while (!text.empty()) {
+    if (starts_with_any(text, "[{")) deepest = std::max(deepest, ++depth);
+    if (starts_with_any(text, "]}") && depth > 0) --depth;
+    text.remove_prefix(starts_with_any(text, "\"'") ? quoted_scalar(text).value_or(text).size() : 1);
+  }
+  return deepest;
 }
 
 std::optional<std::string_view> find_false_space(std::string_view text) {

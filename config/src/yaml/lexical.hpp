@@ -4,6 +4,7 @@
 #include <optional>
 #include <set>
 #include <string_view>
+#include <vector>
 
 // yaml-cpp says what a node is and where it starts, but not how it was written. These look at the text.
 namespace jobkeel::yaml {
@@ -26,6 +27,9 @@ bool starts_with_word(std::string_view text, std::string_view word);
 /// The whole line around `offset`, without its end.
 std::string_view line_at(std::string_view text, std::size_t offset);
 
+/// Without their ends.
+std::vector<std::string_view> lines_of(std::string_view text);
+
 bool is_blank_or_comment(std::string_view line);
 
 /// The number of spaces that `line` starts with.
@@ -42,6 +46,9 @@ std::string_view skip_properties(std::string_view node, std::string_view sigils 
 
 /// The quoted scalar that `text` starts with, quotes included; nothing if it is never closed.
 std::optional<std::string_view> quoted_scalar(std::string_view text);
+
+/// How deep the brackets in `text` nest, outside quotes.
+std::size_t bracket_depth(std::string_view text);
 
 /// The first character in `text` that looks like a space, or like nothing, but is a letter to YAML.
 std::optional<std::string_view> find_false_space(std::string_view text);

@@ -12,6 +12,7 @@ std::string_view meaning_of(char first) {
     case '[': return "starts a list";
     case '{': return "starts a map";
     case '*': return "starts an alias";
+    case '&': return "starts an anchor";
     case '!': return "starts a tag";
     case '-': return "starts a list item";
     case '|':

@@ -17,6 +17,7 @@ void report_later_mistakes(std::string_view section, std::size_t stopped_at, Sou
                            Anchors& anchors) {
   const std::string_view key = take_apart(line_at(section, 0)).key;
   for (const std::string_view part : split_into_subsections(section)) {
+    if (source.is_flooded()) return;
     if (offset_in(source.text(), part) > stopped_at) parse_section(part, source, anchors, key);
   }
 }
@@ -39,6 +40,8 @@ Document read(std::string_view bytes, std::string name) {
   Anchors anchors;
   std::vector<Entry> entries;
   for (const std::string_view section : split_into_sections(source)) {
+    // A large file that is not YAML at all has a section, and a mistake, on every line.
+    if (source.is_flooded() && take_apart(line_at(section, 0)).key.empty()) continue;
     ParsedSection parsed = parse_section(section, source, anchors);
     std::ranges::move(parsed.entries, std::back_inserter(entries));
     if (parsed.stopped_at) report_later_mistakes(section, *parsed.stopped_at, source, anchors);

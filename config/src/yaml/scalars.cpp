@@ -85,6 +85,9 @@ Value read_scalar(const Source& source, std::size_t offset, std::string_view tex
     if (!is_closed(written, key_column)) throw open_quote(offset_in(source.text(), written));
     value.text = widen_stray_bytes(text);  // yaml-cpp turns the escapes \N and \_ into one byte each.
   } else if (starts_with_any(written, "|>")) {
+    // In a list item, yaml-cpp measures a block's indentation from its anchor or tag, and so misses the text.
+    if (text.empty() && !starts_with_any(source.from(offset), "|>"))
+      throw SyntaxError(offset, "this block has no text; indent its lines further than the anchor or tag");
     value.text = text;
   } else {
     check_plain(text, offset);

@@ -29,6 +29,17 @@ std::string preamble_for(std::string_view section, const Anchors& anchors) {
   return preamble;
 }
 
+/// yaml-cpp gathers a whole line of brackets before its first event, which can take gigabytes. This cannot
+/// tell brackets from the text of a block, so it leaves all but absurd depths to the exact check.
+void refuse_absurd_nesting(std::string_view section, const Source& source) {
+  constexpr std::size_t absurd_nesting = 1000;
+  for (const std::string_view line : lines_of(section)) {
+    const std::string_view value = take_apart(line).value;
+    if (starts_with_any(value, "[{") && bracket_depth(value) > absurd_nesting)
+      throw nested_too_deeply(offset_in(source.text(), value));
+  }
+}
+
 /// Turns yaml-cpp's events into nodes. Its own tree would lose repeated keys, tags and how a scalar was
 /// written.
 class SectionParser final : public YAML::EventHandler {
@@ -61,13 +72,15 @@ class SectionParser final : public YAML::EventHandler {
 
   void OnAnchor(const YAML::Mark& mark, const std::string& name) override {
     if (in_preamble(mark)) return;
+    if (starts_with_any(name, "&>"))  // The shell's && and &>.
+      source_.report({source_.locate(offset_of(mark)), tree_.path(), needs_quotes('&')});
     anchors_.declare(name);
     anchor_ = name;
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t) override { tree_.add_alias(offset_of(mark)); }
 
   void OnNull(const YAML::Mark& mark, YAML::anchor_t) override {
-    const Node node = node_at(mark);
+    const NodeStart node = node_at(mark);
     const std::string_view word = null_word(skip_properties(source_.from(node.offset)), tree_.expects_key());
     tree_.add(node, {.text = std::string(word),
                      .location = word.empty() ? place_of_absent(node) : source_.locate(node.offset)});
@@ -76,7 +89,7 @@ class SectionParser final : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t,
                 const std::string& text) override {
     if (in_preamble(mark)) return;
-    const Node node = node_at(mark);
+    const NodeStart node = node_at(mark);
     check_tag(node, tag);
     tree_.add(node, read_scalar(source_, node.offset, text, tag, tree_.key_column()));
   }
@@ -100,21 +113,21 @@ class SectionParser final : public YAML::EventHandler {
     return offset_in(source_.text(), section_) + std::min(within, section_.size() - 1);
   }
 
-  Node node_at(const YAML::Mark& mark) { return {offset_of(mark), std::exchange(anchor_, {})}; }
+  NodeStart node_at(const YAML::Mark& mark) { return {offset_of(mark), std::exchange(anchor_, {})}; }
 
-  void open(Node node, const std::string& tag, Value::Kind kind, YAML::EmitterStyle::value style) {
+  void open(NodeStart node, const std::string& tag, Value::Kind kind, YAML::EmitterStyle::value style) {
     if (tag != "?") check_tag(node, tag);
     tree_.open(std::move(node), kind, style == YAML::EmitterStyle::Flow);
   }
 
   /// The text decides, because yaml-cpp gives `! grep x` the same tag as a quoted scalar.
-  void check_tag(const Node& node, std::string_view tag) {
+  void check_tag(const NodeStart& node, std::string_view tag) {
     if (!skip_properties(source_.from(node.offset), "&").starts_with('!') || is_core_tag(tag)) return;
     source_.report({source_.locate(node.offset), tree_.path(), needs_quotes('!')});
   }
 
   /// yaml-cpp marks an absent value with whatever comes next, which may be many lines down.
-  Location place_of_absent(const Node& node) const {
+  Location place_of_absent(const NodeStart& node) const {
     if (tree_.open_collections().empty() || tree_.expects_key())
       throw explain_missing_key(source_.text(), node.offset);
     const TreeBuilder::Collection& parent = tree_.open_collections().back();
@@ -122,7 +135,12 @@ class SectionParser final : public YAML::EventHandler {
     // It accepts a last key that has no colon, and then marks the value with the key itself.
     if (parent.pending_key == node.offset && !parent.bracketed)
       throw explain_missing_key(source_.text(), node.offset);
-    return parent.entries.back().member.location;
+    const Member& member = parent.entries.back().member;
+    // In {a:1} it sees one key, "a:1".
+    if (parent.bracketed && member.key.find(':') != std::string::npos &&
+        source_.from(*parent.pending_key).starts_with(member.key))
+      throw explain_missing_key(source_.text(), *parent.pending_key);
+    return member.location;
   }
 
   std::optional<std::size_t> open_bracket() const {
@@ -150,6 +168,7 @@ ParsedSection parse_section(std::string_view section, Source& source, Anchors& a
   SectionParser parser(section, source, anchors, path);
   std::size_t stopped_at = 0;
   try {
+    refuse_absurd_nesting(section, source);
     parser.parse();
     return {parser.take_entries()};
   } catch (const LostAnchor& echo) {

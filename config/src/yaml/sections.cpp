@@ -23,11 +23,7 @@ class SectionSplitter {
   explicit SectionSplitter(Source& source) : source_(source) {}
 
   std::vector<std::string_view> split() && {
-    for (std::string_view rest = source_.text(); !rest.empty();) {
-      const std::string_view line = line_at(rest, 0);
-      read(line);
-      rest.remove_prefix(line.size() + 1);
-    }
+    for (const std::string_view line : lines_of(source_.text())) read(line);
     close_section(source_.text().size());
     return std::move(sections_);
   }
@@ -94,10 +90,9 @@ std::vector<std::string_view> split_into_subsections(std::string_view section) {
   if (!is_blank_or_comment(take_apart(heading).value)) return {};
 
   std::vector<std::string_view> parts;
-  for (std::string_view rest = section.substr(heading.size() + 1); !rest.empty();
-       rest.remove_prefix(line_at(rest, 0).size() + 1)) {
-    const std::string_view line = line_at(rest, 0);
+  for (const std::string_view line : lines_of(section.substr(heading.size() + 1))) {
     if (is_blank_or_comment(line)) continue;
+    const std::string_view rest = section.substr(offset_in(section, line));
     if (parts.empty()) {
       if (take_apart(line).key.empty() || continues_value(line, indentation(line))) break;
     } else {

@@ -30,9 +30,11 @@ Location Source::locate(std::size_t offset) const {
           .column = static_cast<int>(offset - line_start) - static_cast<int>(uncounted) + 1};
 }
 
+bool Source::is_flooded() const { return problems_.size() > max_problems; }
+
 void Source::report(Problem problem) {
   const int line = problem.location.line;
-  if (problems_.size() > max_problems || line > last_line_ || !reported_lines_.insert(line).second) return;
+  if (is_flooded() || line > last_line_ || !reported_lines_.insert(line).second) return;
   if (problems_.size() == max_problems)
     problem = {problem.location, {}, fmt::format("more problems follow; mend these {} first", max_problems)};
   problems_.push_back(std::move(problem));

@@ -28,6 +28,9 @@ class Source {
   void report(Problem problem);
   void report(std::size_t offset, std::string message) { report({locate(offset), {}, std::move(message)}); }
 
+  /// Whether so many problems have been reported that no more are kept.
+  bool is_flooded() const;
+
   /// For when nothing below this line is worth mending as it stands.
   void ignore_problems_below(std::size_t offset) { last_line_ = locate(offset).line; }
 

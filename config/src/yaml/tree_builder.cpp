@@ -11,7 +11,7 @@
 
 namespace jobkeel::yaml {
 
-void TreeBuilder::open(Node node, Value::Kind kind, bool bracketed) {
+void TreeBuilder::open(NodeStart node, Value::Kind kind, bool bracketed) {
   check_place(node.offset, kind, 1);
   Value value{.kind = kind, .location = source_.locate(node.offset)};
   open_.push_back({.node = std::move(node), .value = std::move(value), .bracketed = bracketed});
@@ -28,7 +28,7 @@ void TreeBuilder::close() {
   add(closed.node, std::move(closed.value));
 }
 
-void TreeBuilder::add(const Node& node, Value value) {
+void TreeBuilder::add(const NodeStart& node, Value value) {
   check_place(node.offset, value.kind, 0);
   if (!node.anchor.empty()) anchors_.define(node.anchor, value, node.offset);
 
@@ -64,7 +64,9 @@ void TreeBuilder::check_place(std::size_t offset, Value::Kind kind, std::size_t 
   if (expects_key() && (kind == Value::Kind::list || kind == Value::Kind::map)) {
     const std::size_t map = open_.back().node.offset;
     if (source_.from(map).starts_with("{{")) throw unquoted_placeholder(map);
-    throw SyntaxError(offset, "a key cannot be a list or a map; if this is text, put it in quotes");
+    throw SyntaxError(offset,
+                      "a list or a map stands where a key should; close every bracket, or if this is text, "
+                      "put it in quotes");
   }
   if (open_.size() + nesting > max_nesting) throw nested_too_deeply(offset);
 }

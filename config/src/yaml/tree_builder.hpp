@@ -19,7 +19,7 @@ class LostAnchor : public SyntaxError {
 };
 
 /// A node as the parser announces it.
-struct Node {
+struct NodeStart {
   std::size_t offset = 0;  ///< Of its anchor or tag, if it has one.
   std::string anchor;
 };
@@ -30,7 +30,7 @@ class TreeBuilder {
  public:
   /// A list or a map that has not ended yet.
   struct Collection {
-    Node node;
+    NodeStart node;
     Value value;
     bool bracketed = false;  ///< Written with `[…]` or `{…}`, or within them.
     std::vector<Entry> entries;
@@ -41,9 +41,9 @@ class TreeBuilder {
   TreeBuilder(Source& source, Anchors& anchors, std::string_view path)
       : source_(source), anchors_(anchors), path_(path) {}
 
-  void open(Node node, Value::Kind kind, bool bracketed);
+  void open(NodeStart node, Value::Kind kind, bool bracketed);
   void close();
-  void add(const Node& node, Value value);
+  void add(const NodeStart& node, Value value);
   void add_alias(std::size_t offset);
 
   /// From the outermost in.

@@ -22,7 +22,7 @@ class InOwnFolder {
 
   std::string loaded() const {
     const Configuration configuration = load_configuration(sources);
-    REQUIRE(report(configuration.problems) == std::string());
+    require_none(configuration.problems);
     return outline(configuration.root);
   }
   std::string problem() const { return only_problem(load_configuration(sources).problems); }

@@ -17,7 +17,7 @@ Configuration load_over(std::string_view text, ConfigurationSources sources) {
 
 std::string overridden(std::string_view text, ConfigurationSources sources) {
   const Configuration configuration = load_over(text, std::move(sources));
-  REQUIRE(report(configuration.problems) == std::string());
+  require_none(configuration.problems);
   return outline(configuration.root);
 }
 

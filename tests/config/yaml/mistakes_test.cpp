@@ -53,6 +53,20 @@ TEST_CASE("A leading exclamation mark is not dropped") {
       says("f.yaml:3:10: workers.first.run", "leading ! starts a tag"));
 }
 
+TEST_CASE("A shell's leading ampersand is not taken for an anchor") {
+  CHECK_THAT(mistake(GENERATE("    run: && x", "    run: &>/dev/null x")), says("f.yaml:3:10", "leading &"));
+}
+
+TEST_CASE("An item in brackets that YAML would cut short asks for quotes") {
+  CHECK_THAT(mistake("    run: [ls, *]"), says("f.yaml:3:15", "leading *"));
+  CHECK_THAT(mistake("    run: [curl, /a?b]"), says("f.yaml:3:19", "item in quotes"));
+}
+
+TEST_CASE("An anchored block in a list is read when it is indented beyond its anchor") {
+  CHECK_THAT(problem_in("a:\n- &x |\n  y\n"), says("f.yaml:2:3", "further than the anchor"));
+  CHECK(outline_of("a:\n- &x |\n    y\n- *x\n") == "{a: ['y\n', 'y\n']}");
+}
+
 TEST_CASE("An unquoted placeholder asks for quotes") {
   CHECK_THAT(
       mistake(GENERATE("    run: {{ env.X }}", "    run: {{ env.X }}/job", "    run: {{.Names}} a: b")),
@@ -97,6 +111,7 @@ TEST_CASE("A backslash that starts no escape suggests single quotes") {
 }
 
 TEST_CASE("A line without a colon and a space is reported on that line") {
+  CHECK_THAT(mistake("    env: {A:1}"), says("f.yaml:3:11", "a colon and a space"));
   CHECK_THAT(mistake("    run:x\n    rate: 1/s"), says("f.yaml:3:5", "a colon and a space"));
   CHECK_THAT(mistake("    run: x\n    enabled false"), says("f.yaml:4:5", "a colon and a space"));
   CHECK_THAT(problem_in("a:\n  b: 1\n  enabled false\n"), says("f.yaml:3:3", "a colon and a space"));

@@ -75,7 +75,14 @@ TEST_CASE("A repeated key is a problem that gives both lines") {
 TEST_CASE("Lists and maps nest 64 deep and no deeper") {
   const auto nested = [](int depth) { return "a: " + repeated("[", depth - 1) + repeated("]", depth - 1); };
   CHECK(tree_of(nested(64)).members.size() == 1);
-  CHECK_THAT(problem_in(nested(GENERATE(65, 20'000))), says("f.yaml:1:67", "limit of 64"));
+  CHECK_THAT(problem_in(nested(65)), says("f.yaml:1:67", "limit of 64"));
+  CHECK_THAT(problem_in("a:\n " + repeated("- ", 20'000)), says("f.yaml:2:128", "limit of 64"));
+}
+
+TEST_CASE("A line of endless brackets is refused before it is parsed, unless it is in quotes") {
+  const std::string brackets = repeated(GENERATE("[", "{a: "), 20'000);
+  CHECK_THAT(problem_in("a: " + brackets), says("f.yaml:1:4", "limit of 64"));
+  CHECK(tree_of("a: ['" + brackets + "']").find("a")->items[0].text == brackets);
 }
 
 TEST_CASE("Ten thousand workers that share an anchor all load") {
