@@ -30,3 +30,12 @@ function(jobkeel_precompile target)
   # ccache can reuse a precompiled header only if it carries no time stamp.
   target_compile_options(${target} PRIVATE "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")
 endfunction()
+
+# <utility> comes first because Asio 1.81 uses std::exchange without including it.
+set(JOBKEEL_ASIO_HEADERS
+  <utility>
+  <boost/asio/as_tuple.hpp>
+  <boost/asio/co_spawn.hpp>
+  <boost/asio/io_context.hpp>
+  <boost/asio/steady_timer.hpp>
+  <boost/asio/use_awaitable.hpp>)

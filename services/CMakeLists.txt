@@ -4,6 +4,34 @@ if(JOBKEEL_CONTAINER_ONLY)
 endif()
 
 jobkeel_add_library(services
+  src/commands/command_bus.cpp
+  src/commands/command_catalog.cpp
+  src/data/boost_json.cpp
+  src/data/duration.cpp
+  src/data/encoding.cpp
+  src/data/json_parser.cpp
+  src/data/json_writer.cpp
   src/data/problem.cpp
-  src/data/value.cpp)
-target_link_libraries(jobkeel_services PUBLIC Boost::headers fmt::fmt Threads::Threads)
+  src/data/reader.cpp
+  src/data/scalar_bindings.cpp
+  src/data/spelling.cpp
+  src/data/text.cpp
+  src/data/time.cpp
+  src/data/value.cpp
+  src/events/event_bus.cpp
+  src/hosting/async_dispose.cpp
+  src/hosting/background_service.cpp
+  src/hosting/boost_asio.cpp
+  src/hosting/event_loop.cpp
+  src/hosting/host_lifetime.cpp
+  src/hosting/resumption.cpp
+  src/hosting/thread_pool.cpp
+  src/logging/logger.cpp)
+target_link_libraries(jobkeel_services PUBLIC jobkeel::container Boost::headers fmt::fmt Threads::Threads)
+target_compile_definitions(jobkeel_services PUBLIC BOOST_ASIO_SEPARATE_COMPILATION)
+jobkeel_precompile(jobkeel_services ${JOBKEEL_ASIO_HEADERS} <fmt/format.h>)
+
+# These must be the first to include their library's headers.
+set_source_files_properties(src/data/boost_json.cpp src/hosting/boost_asio.cpp PROPERTIES
+  SKIP_PRECOMPILE_HEADERS ON
+  SKIP_UNITY_BUILD_INCLUSION ON)

@@ -10,7 +10,7 @@ target_link_libraries(jobkeel_test_main PUBLIC Catch2::Catch2)
 function(jobkeel_add_tests name)
   add_executable(${name}_tests ${ARGN})
   target_link_libraries(${name}_tests PRIVATE jobkeel_test_main)
-  catch_discover_tests(${name}_tests TEST_PREFIX "${name}: " PROPERTIES TIMEOUT 180)
+  catch_discover_tests(${name}_tests TEST_PREFIX "${name}." PROPERTIES TIMEOUT 180)
 endfunction()
 
 add_subdirectory(services/container)

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "jobkeel/services/detail/compound_bindings.hpp"
+#include "jobkeel/services/detail/scalar_bindings.hpp"
+#include "jobkeel/services/json.hpp"
+#include "jobkeel/services/reader.hpp"
+
+/// One reader and one writer serve payloads, results and settings. They know booleans, numbers, strings,
+/// durations, times, Json, std::optional, std::vector, std::map with string keys, and whatever
+/// Boost.Describe describes. A described struct may also have
+///   void check(Reader&, const Value& source) const;
+/// which runs once its fields are read, for the rules that their types cannot state.
+
+namespace jobkeel {
+
+template <class T>
+std::string to_json(const T& object) {
+  std::string text;
+  JsonWriter writer(text);
+  Binding<T>::write(writer, object);
+  return text;
+}
+
+/// Throws JsonError, naming each field that does not fit.
+template <class T>
+T from_json(std::string_view text, std::size_t nesting = max_nesting) {
+  if constexpr (std::is_same_v<T, Json>) {
+    check_json(text, nesting);
+    return Json{std::string(text)};
+  } else {
+    T object{};
+    Problems problems;
+    Reader(problems).read(parse_json(text, nesting), object);
+    if (!problems.empty()) throw JsonError(report(std::move(problems)));
+    return object;
+  }
+}
+
+}  // namespace jobkeel

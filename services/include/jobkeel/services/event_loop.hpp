@@ -1,0 +1,49 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <utility>
+
+#include <boost/asio/awaitable.hpp>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/post.hpp>
+
+namespace jobkeel {
+
+namespace asio = boost::asio;
+
+namespace detail {
+class ThreadPool;
+}
+
+/// A host's one thread for coroutines, timers and sockets, and its pool for whatever may block.
+/// A singleton; any thread may call it.
+class EventLoop {
+ public:
+  EventLoop();
+  ~EventLoop();
+
+  asio::io_context& context() { return context_; }
+
+  /// Calls `function` on the loop, after all that was posted before it.
+  template <class Function>
+  void post(Function function) {
+    asio::post(context_, std::move(function));
+  }
+
+  /// Calls `work` on a pool thread at once, and resumes with what it threw, if anything. The pool grows
+  /// as needed, so blocked work never holds up other work.
+  asio::awaitable<void> async_run(std::function<void()> work);
+
+  /// Throws std::logic_error on the loop's thread, naming the form of `call` to await instead.
+  void refuse_blocking(std::string_view call);
+
+  /// Waits for the pool's work and ends its threads. Call it once the loop has stopped.
+  void join_pool();
+
+ private:
+  asio::io_context context_{1};
+  std::unique_ptr<detail::ThreadPool> pool_;
+};
+
+}  // namespace jobkeel

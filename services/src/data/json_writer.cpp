@@ -1,0 +1,100 @@
+#include <algorithm>
+#include <iterator>
+
+#include <fmt/format.h>
+
+#include "jobkeel/services/detail/text.hpp"
+#include "jobkeel/services/json.hpp"
+
+namespace jobkeel {
+namespace {
+
+/// Moves one character of a string's content from `bytes` to `out`.
+void copy_character(std::string& out, std::string_view& bytes) {
+  const std::size_t length = detail::character_length(bytes);
+  switch (const int control = detail::leading_control(bytes)) {
+    case -1: out += length == 0 ? "\uFFFD" : bytes.substr(0, length); break;
+    case '\n': out += "\\n"; break;
+    case '\t': out += "\\t"; break;
+    default: fmt::format_to(std::back_inserter(out), "\\u{:04x}", control);
+  }
+  bytes.remove_prefix(std::max<std::size_t>(length, 1));
+}
+
+/// Moves the ASCII that needs no escape, which is nearly all of most text.
+void copy_plain(std::string& out, std::string_view& bytes) {
+  const auto* end =
+      std::ranges::find_if(bytes, [](char c) { return c < ' ' || c > '~' || c == '"' || c == '\\'; });
+  out.append(bytes.begin(), end);
+  bytes = {end, bytes.end()};
+}
+
+}  // namespace
+
+JsonWriter& JsonWriter::key(std::string_view name) {
+  string(name);
+  out_ += ':';
+  after_value_ = false;
+  return *this;
+}
+
+void JsonWriter::string(std::string_view bytes) {
+  separate();
+  out_ += '"';
+  for (copy_plain(out_, bytes); !bytes.empty(); copy_plain(out_, bytes)) {
+    if (bytes[0] == '"' || bytes[0] == '\\') out_ += '\\';
+    copy_character(out_, bytes);
+  }
+  out_ += '"';
+}
+
+void JsonWriter::json(std::string_view text) {
+  separate();
+  bool in_string = false;
+  while (!text.empty()) {
+    const char c = text[0];
+    if (!in_string && (c == ' ' || c == '\n' || c == '\r' || c == '\t')) {
+      text.remove_prefix(1);
+      continue;
+    }
+    if (c == '"') in_string = !in_string;
+    if (c == '\\' && text.size() > 1) copy_character(out_, text);
+    copy_character(out_, text);
+    if (in_string) copy_plain(out_, text);
+  }
+}
+
+void JsonWriter::value(const Value& value) {
+  switch (value.kind) {
+    case Value::Kind::null: return json("null");
+    case Value::Kind::boolean: return json(detail::lower_case(value.text));
+    case Value::Kind::number: return json(value.text);
+    case Value::Kind::string: return string(value.text);
+    case Value::Kind::list:
+      begin_list();
+      for (const Value& item : value.items) this->value(item);
+      return end_list();
+    case Value::Kind::map:
+      begin_map();
+      for (const Member& member : value.members) key(member.key).value(member.value);
+      return end_map();
+  }
+}
+
+void JsonWriter::separate() {
+  if (after_value_) out_ += ',';
+  after_value_ = true;
+}
+
+void JsonWriter::open(char bracket) {
+  separate();
+  out_ += bracket;
+  after_value_ = false;
+}
+
+void JsonWriter::close(char bracket) {
+  out_ += bracket;
+  after_value_ = true;
+}
+
+}  // namespace jobkeel

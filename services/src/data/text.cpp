@@ -1,0 +1,112 @@
+#include "jobkeel/services/detail/text.hpp"
+
+#include <algorithm>
+#include <iterator>
+
+#include <fmt/format.h>
+
+namespace jobkeel::detail {
+namespace {
+
+bool continues_character(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80; }
+
+}  // namespace
+
+std::size_t character_length(std::string_view bytes) {
+  if (bytes.empty()) return 0;
+  const auto lead = static_cast<unsigned char>(bytes[0]);
+  if (lead < 0x80) return 1;
+  if (lead < 0xC2 || lead > 0xF4) return 0;
+
+  const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+  if (bytes.size() < length || !std::ranges::all_of(bytes.substr(1, length - 1), continues_character))
+    return 0;
+
+  const auto second = static_cast<unsigned char>(bytes[1]);
+  const bool overlong = (lead == 0xE0 && second < 0xA0) || (lead == 0xF0 && second < 0x90);
+  const bool surrogate = lead == 0xED && second > 0x9F;
+  const bool beyond_unicode = lead == 0xF4 && second > 0x8F;
+  return overlong || surrogate || beyond_unicode ? 0 : length;
+}
+
+bool is_utf8(std::string_view bytes) {
+  while (const std::size_t length = character_length(bytes)) bytes.remove_prefix(length);
+  return bytes.empty();
+}
+
+int leading_control(std::string_view bytes) {
+  const auto lead = static_cast<unsigned char>(bytes[0]);
+  if (lead < 0x20 || lead == 0x7F) return lead;
+  if (lead != 0xC2 || bytes.size() < 2) return -1;
+  const auto second = static_cast<unsigned char>(bytes[1]);
+  return second >= 0x80 && second <= 0x9F ? second : -1;
+}
+
+std::string_view first_bytes(std::string_view text, std::size_t limit) {
+  if (text.size() <= limit) return text;
+  for (int back = 0; back < 3 && limit > 0 && continues_character(text[limit]); ++back) --limit;
+  return text.substr(0, limit);
+}
+
+std::string_view last_bytes(std::string_view text, std::size_t limit) {
+  if (text.size() <= limit) return text;
+  text.remove_prefix(text.size() - limit);
+  for (int on = 0; on < 3 && !text.empty() && continues_character(text.front()); ++on) text.remove_prefix(1);
+  return text;
+}
+
+std::string storable(std::string_view bytes) {
+  std::string text;
+  text.reserve(bytes.size());
+  while (!bytes.empty()) {
+    const std::size_t length = bytes[0] == '\0' ? 0 : character_length(bytes);
+    text += length == 0 ? "\uFFFD" : bytes.substr(0, length);
+    bytes.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return text;
+}
+
+void append_printable(std::string& out, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const std::size_t length = character_length(bytes);
+    switch (const int code = length == 0 ? static_cast<unsigned char>(bytes[0]) : leading_control(bytes)) {
+      case -1: out += bytes.substr(0, length); break;
+      case '\n': out += "\\n"; break;
+      case '\r': out += "\\r"; break;
+      case '\t': out += "\\t"; break;
+      default: fmt::format_to(std::back_inserter(out), "\\x{:02x}", code);
+    }
+    bytes.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+}
+
+std::string printable(std::string_view bytes) {
+  std::string text;
+  append_printable(text, bytes);
+  return text;
+}
+
+std::string in_quotes(std::string_view bytes) {
+  const std::string_view shown = first_bytes(bytes, 120);
+  return fmt::format("\"{}{}\"", printable(shown), shown.size() < bytes.size() ? "…" : "");
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) {
+    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+  }
+  return lower;
+}
+
+std::string message_of(const std::exception_ptr& error) {
+  try {
+    std::rethrow_exception(error);
+  } catch (const std::exception& exception) {
+    return exception.what();
+  } catch (...) {
+    return "something was thrown that is not a std::exception";
+  }
+}
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,40 @@
+#include "hosting/thread_pool.hpp"
+
+namespace jobkeel::detail {
+
+ThreadPool::~ThreadPool() {
+  {
+    const std::lock_guard lock(mutex_);
+    closing_ = true;
+  }
+  changed_.notify_all();
+  for (std::thread& thread : threads_) thread.join();
+}
+
+void ThreadPool::submit(std::function<void()> task, std::function<void()> done) {
+  {
+    const std::lock_guard lock(mutex_);
+    if (unfinished_ == threads_.size()) threads_.emplace_back([this] { serve(); });
+    tasks_.push_back({std::move(task), std::move(done)});
+    ++unfinished_;
+  }
+  changed_.notify_one();
+}
+
+void ThreadPool::serve() {
+  std::unique_lock lock(mutex_);
+  while (true) {
+    changed_.wait(lock, [this] { return closing_ || !tasks_.empty(); });
+    if (tasks_.empty()) return;
+    const Task task = std::move(tasks_.front());
+    tasks_.pop_front();
+
+    lock.unlock();
+    task.run();
+    lock.lock();
+    --unfinished_;
+    task.done();
+  }
+}
+
+}  // namespace jobkeel::detail
