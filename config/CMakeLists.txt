@@ -3,6 +3,7 @@ jobkeel_add_library(config
   src/layers/files.cpp
   src/layers/merge.cpp
   src/layers/overrides.cpp
+  src/placeholders/placeholders.cpp
   src/yaml/anchors.cpp
   src/yaml/diagnosis.cpp
   src/yaml/encoding.cpp

@@ -9,8 +9,8 @@
 
 #include <fmt/format.h>
 
+#include "jobkeel/services/detail/text.hpp"
 #include "yaml/anchors.hpp"
-#include "yaml/encoding.hpp"
 #include "yaml/lexical.hpp"
 #include "yaml/reader.hpp"
 #include "yaml/scalars.hpp"
@@ -88,7 +88,7 @@ Value layer_setting(Keys keys, std::string_view text, const Location& location, 
   if (std::ranges::any_of(keys, &std::string::empty))
     return refuse_layer(
         location, "a key is empty; write it like JOBKEEL__LOG__LEVEL or --set log.level=debug", problems);
-  if (!yaml::is_utf8(text) || !std::ranges::all_of(keys, yaml::is_utf8))
+  if (!detail::is_utf8(text) || !std::ranges::all_of(keys, detail::is_utf8))
     return refuse_layer(location, "this is not Unicode; give it as UTF-8", problems);
 
   Value value =

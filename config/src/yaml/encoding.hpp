@@ -18,8 +18,6 @@ struct DecodedText {
 /// Reads UTF-8, UTF-16 or UTF-32, with or without a mark, and with any system's line ends.
 DecodedText decode(std::string_view bytes);
 
-bool is_utf8(std::string_view bytes);
-
 /// Keeps what is UTF-8 already, and takes each other byte for the Latin-1 character of that number.
 std::string widen_stray_bytes(std::string_view bytes);
 

@@ -1,0 +1,128 @@
+#include "jobkeel/config/placeholders.hpp"
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <stdexcept>
+
+#include <fmt/format.h>
+
+#include "jobkeel/services/detail/text.hpp"
+
+namespace jobkeel {
+namespace {
+
+struct Placeholder {
+  std::size_t start;
+  std::size_t end;
+  std::string_view source;
+  std::string_view name;
+};
+
+/// Reads `{{ source.name }}` at `start`. Braces that hold anything else belong to some other program.
+std::optional<Placeholder> placeholder_at(std::string_view text, std::size_t start) {
+  const std::size_t first = std::min(text.find_first_not_of(' ', start + 2), text.size());
+  const std::size_t last = std::min(text.find_first_of(" \t\n{}", first), text.size());
+  const std::size_t closing = std::min(text.find_first_not_of(' ', last), text.size());
+  if (!text.substr(closing).starts_with("}}")) return std::nullopt;
+
+  const std::string_view inside = text.substr(first, last - first);
+  if (inside == "payload") return Placeholder{start, closing + 2, inside, {}};
+  for (const std::string_view prefix : {"env.", "secret.", "payload.", "job."}) {
+    if (!inside.starts_with(prefix) || inside == prefix) continue;
+    return Placeholder{start, closing + 2, prefix.substr(0, prefix.size() - 1), inside.substr(prefix.size())};
+  }
+  return std::nullopt;
+}
+
+std::vector<Placeholder> placeholders_in(std::string_view text) {
+  std::vector<Placeholder> found;
+  for (std::size_t start = text.find("{{"); start != std::string_view::npos;
+       start = text.find("{{", start + 1)) {
+    if (const auto placeholder = placeholder_at(text, start)) found.push_back(*placeholder);
+  }
+  return found;
+}
+
+std::string_view constant_for(const Placeholder& placeholder,
+                              const std::map<std::string, std::string, std::less<>>& environment) {
+  const std::string name = detail::printable(placeholder.name);
+  if (placeholder.source == "secret")
+    throw std::invalid_argument(fmt::format("there is no secret named \"{}\"", name));
+  if (placeholder.source != "env") {
+    throw std::invalid_argument(
+        fmt::format("a {} placeholder is filled for each job, so it works only in run, env and stdin",
+                    placeholder.source));
+  }
+  const auto variable = environment.find(placeholder.name);
+  if (variable == environment.end())
+    throw std::invalid_argument(fmt::format("the environment variable {} is not set", name));
+  return variable->second;
+}
+
+}  // namespace
+
+Reader settings_reader(Problems& problems,
+                       const std::map<std::string, std::string, std::less<>>& environment) {
+  return {problems, [&environment](std::string_view written) {
+            if (written.find('\0') != std::string_view::npos)
+              throw std::invalid_argument("a setting cannot hold a NUL character");
+            std::string filled;
+            std::size_t done = 0;
+            for (const Placeholder& placeholder : placeholders_in(written)) {
+              filled.append(written, done, placeholder.start - done)
+                  .append(constant_for(placeholder, environment));
+              done = placeholder.end;
+            }
+            return filled.append(written, done);
+          }};
+}
+
+bool TextTemplate::uses(Source source) const { return std::ranges::count(parts, source, &Part::source) > 0; }
+
+std::string TextTemplate::to_string() const {
+  std::string text;
+  for (const Part& part : parts) {
+    if (part.source == Source::text) {
+      text += part.text;
+    } else {
+      text += fmt::format("{{{{ {}{}{} }}}}", part.source == Source::job ? "job" : "payload",
+                          part.text.empty() ? "" : ".", part.text);
+    }
+  }
+  return text;
+}
+
+void Binding<TextTemplate>::read(Reader& reader, const Value& value, TextTemplate& out) {
+  static constexpr std::array<std::string_view, 5> job_fields{"id", "worker", "attempt", "correlation_id",
+                                                              "scheduled_at"};
+
+  out = {.location = value.location};
+  if (!value.is_scalar()) return reader.fail_expecting(value, "text");
+  if (value.kind == Value::Kind::null && value.text.empty())
+    return reader.fail_expecting(value, "text (\"\" is empty text)");
+
+  const std::string_view written = value.text;
+  std::size_t done = 0;
+  const auto add_text_up_to = [&](std::size_t end) {
+    if (end == done) return;
+    const std::string_view piece = written.substr(done, end - done);
+    out.parts.push_back({.text = reader.fill(value, piece).value_or(std::string(piece))});
+  };
+  for (const Placeholder& placeholder : placeholders_in(written)) {
+    const bool of_job = placeholder.source == "job";
+    if (!of_job && placeholder.source != "payload") continue;
+    if (of_job && std::ranges::count(job_fields, placeholder.name) == 0) {
+      reader.fail(value.location,
+                  fmt::format("a job has no field {}; {}", detail::in_quotes(placeholder.name),
+                              detail::spelling_hint(placeholder.name, job_fields)));
+    }
+    add_text_up_to(placeholder.start);
+    out.parts.push_back(
+        {of_job ? TextTemplate::Source::job : TextTemplate::Source::payload, std::string(placeholder.name)});
+    done = placeholder.end;
+  }
+  add_text_up_to(written.size());
+}
+
+}  // namespace jobkeel
