@@ -1,0 +1,33 @@
+jobkeel_add_library(workers
+  src/commands/job_placeholders.cpp
+  src/commands/run_handler.cpp
+  src/programs/end_processes.cpp
+  src/programs/executable.cpp
+  src/programs/process_table.cpp
+  src/programs/program.cpp
+  src/programs/program_ledger.cpp
+  src/programs/program_output.cpp
+  src/programs/spawn.cpp
+  src/queue/demand.cpp
+  src/queue/job_queue.cpp
+  src/queue/store_writer.cpp
+  src/registration.cpp
+  src/settings/byte_size.cpp
+  src/settings/retry_settings.cpp
+  src/settings/run_settings.cpp
+  src/settings/worker_catalog.cpp
+  src/settings/worker_settings.cpp
+  src/store/random_id.cpp
+  src/store/sqlite/connection.cpp
+  src/store/sqlite/queries.cpp
+  src/store/sqlite/schema.cpp
+  src/store/sqlite/sqlite_store.cpp
+  src/store/sqlite/writes.cpp
+  src/triggers/interval_trigger.cpp
+  src/worker/attempt_log.cpp
+  src/worker/judge.cpp
+  src/worker/report_outcome.cpp
+  src/worker/worker.cpp
+  src/worker/worker_service.cpp)
+target_link_libraries(jobkeel_workers PUBLIC jobkeel::services jobkeel::config PRIVATE SQLite::SQLite3)
+jobkeel_precompile(jobkeel_workers ${JOBKEEL_ASIO_HEADERS} <fmt/format.h>)

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <unordered_map>
+
+#include "jobkeel/services/event_bus.hpp"
+#include "jobkeel/workers/detail/store_writer.hpp"
+
+namespace jobkeel::detail {
+
+class CommandCatalog;
+class ProgramLedger;
+class Worker;
+class WorkerCatalog;
+struct WorkerTools;
+
+/// The hosted service that runs every enabled worker. Its start first clears up after a dead daemon.
+class WorkerService final : public HostedService {
+ public:
+  WorkerService(const WorkerCatalog& catalog, const CommandCatalog& commands, WorkerTools& tools,
+                Store& store, ProgramLedger& ledger, EventBus& events);
+  ~WorkerService() override;
+
+  asio::awaitable<void> start(std::stop_token stop) override;
+  void stop_intake(std::stop_token cancel) override;
+  asio::awaitable<void> stop(std::stop_token cancel) override;
+
+  /// Returns once none of its jobs is ready, running or waiting for a retry, and their events are handled.
+  asio::awaitable<void> async_wait_idle();
+
+ private:
+  asio::awaitable<void> recover();
+  asio::awaitable<void> flush();
+  void receive(StoreWriter::Delivery delivery);
+
+  Store& store_;
+  ProgramLedger& ledger_;
+  EventBus& events_;
+  WorkerTools& tools_;
+  std::unordered_map<std::string, std::unique_ptr<Worker>> workers_;
+  std::size_t unsettled_ = 0;  ///< Jobs claimed whose outcome is not yet on disk.
+  std::uint64_t deliveries_ = 0;
+  Change delivered_;
+  std::optional<std::stop_callback<std::function<void()>>> on_cancel_;
+};
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "jobkeel/config/placeholders.hpp"
+#include "jobkeel/services/binding.hpp"
+
+/// A worker as the configuration describes it.
+
+namespace jobkeel::detail {
+
+/// One string, or a list of arguments.
+struct CommandLine {
+  std::vector<TextTemplate> arguments;
+  bool is_list = false;
+};
+
+/// The settings of `run`, which are also its command: no caller can supply them.
+struct RunProgram {
+  std::optional<CommandLine> run;
+  std::map<std::string, TextTemplate> env;
+  std::optional<std::string> directory;
+  std::optional<CommandLine> shell;
+  std::optional<TextTemplate> stdin;
+
+  void check(Reader& reader, const Value& source) const;
+};
+BOOST_DESCRIBE_STRUCT(RunProgram, (), (run, env, directory, shell, stdin))
+
+struct RetrySettings {
+  int attempts = 3;
+  Duration delay = std::chrono::seconds(5);
+  std::optional<Duration> max_delay;  ///< An hour, or `delay` if that is longer.
+
+  /// How long to wait after attempt number `attempt` has failed, or nothing if it was the last.
+  /// `chance`, from 0 to 1, lengthens the wait by up to a fifth, so that jobs which failed together part.
+  std::optional<Duration> wait_after(int attempt, double chance) const;
+
+  void check(Reader& reader, const Value& source) const;
+};
+BOOST_DESCRIBE_STRUCT(RetrySettings, (), (attempts, delay, max_delay))
+
+/// A duration, or `none`.
+struct TimeLimit {
+  std::optional<Duration> length;
+};
+
+/// The keys of a worker, and of `defaults`.
+struct WorkerOptions : RunProgram {
+  std::optional<std::string> command;
+  std::optional<Duration> every;
+  bool at_start = false;
+  Json payload{"{}"};
+  int concurrency = 1;
+  TimeLimit timeout;
+  RetrySettings retry;
+  bool enabled = true;
+
+  void check(Reader& reader, const Value& source) const;
+};
+BOOST_DESCRIBE_STRUCT(WorkerOptions, (RunProgram),
+                      (command, every, at_start, payload, concurrency, timeout, retry, enabled))
+
+/// A whole worker, which has exactly one action.
+struct WorkerSettings : WorkerOptions {
+  void check(Reader& reader, const Value& source) const;
+};
+BOOST_DESCRIBE_STRUCT(WorkerSettings, (WorkerOptions), ())
+
+/// A number of bytes: `1048576`, `512KiB`, `1.5 MB`.
+struct ByteSize {
+  std::size_t bytes = 0;
+
+  std::string to_string() const;
+};
+
+struct StoreSettings {
+  ByteSize max_payload{std::size_t{1024} * 1024};
+
+  void check(Reader& reader, const Value& source) const;
+};
+BOOST_DESCRIBE_STRUCT(StoreSettings, (), (max_payload))
+
+/// The top-level sections that this library owns.
+struct WorkerSections {
+  StoreSettings store;
+  WorkerOptions defaults;
+  std::map<std::string, WorkerSettings, std::less<>> workers;
+
+  void check(Reader& reader, const Value& source) const;
+};
+BOOST_DESCRIBE_STRUCT(WorkerSections, (), (store, defaults, workers))
+
+/// Lays `defaults` under each worker of the configuration, leaving out the keys that its action cannot use.
+void apply_defaults(Value& root);
+
+}  // namespace jobkeel::detail
+
+namespace jobkeel {
+
+template <>
+struct Binding<detail::CommandLine> {
+  static void read(Reader& reader, const Value& value, detail::CommandLine& out);
+  static void write(JsonWriter& writer, const detail::CommandLine& line);
+};
+
+template <>
+struct Binding<detail::TimeLimit> {
+  static void read(Reader& reader, const Value& value, detail::TimeLimit& out);
+  static void write(JsonWriter& writer, const detail::TimeLimit& limit);
+};
+
+template <>
+struct Binding<detail::ByteSize> {
+  static void read(Reader& reader, const Value& value, detail::ByteSize& out);
+  static void write(JsonWriter& writer, const detail::ByteSize& size) { writer.string(size.to_string()); }
+};
+
+}  // namespace jobkeel

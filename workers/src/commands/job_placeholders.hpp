@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+
+#include "jobkeel/config/placeholders.hpp"
+#include "jobkeel/services/work_context.hpp"
+
+namespace jobkeel::detail {
+
+/// Fills templates for one job. The payload is parsed once, and only if some template asks for it.
+class JobPlaceholders {
+ public:
+  explicit JobPlaceholders(const WorkItem& item) : item_(item) {}
+
+  /// A string lands as its text, and anything else as JSON. Throws InvalidCommand for a missing field.
+  std::string fill(const TextTemplate& text);
+
+  std::string job_field(std::string_view name) const;
+
+ private:
+  std::string payload_field(std::string_view path);
+
+  const WorkItem& item_;
+  std::optional<Value> payload_;
+};
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,70 @@
+#include "commands/run_handler.hpp"
+
+#include <sstream>
+
+#include <fmt/format.h>
+
+#include "commands/job_placeholders.hpp"
+#include "jobkeel/services/errors.hpp"
+#include "programs/program.hpp"
+
+namespace jobkeel::detail {
+namespace {
+
+/// Arguments and variables end at a NUL, so one that holds it would be cut short in silence.
+std::string fill_c_string(JobPlaceholders& placeholders, const TextTemplate& text) {
+  std::string filled = placeholders.fill(text);
+  if (filled.find('\0') == std::string::npos) return filled;
+  throw InvalidCommand(
+      fmt::format("the payload puts a NUL character in \"{}\", which no argument or variable can hold",
+                  text.to_string()));
+}
+
+std::vector<std::string> shell_arguments(const std::optional<CommandLine>& shell) {
+  if (!shell) return {"/bin/sh", "-c"};
+  std::vector<std::string> arguments;
+  if (shell->is_list) {
+    for (const TextTemplate& argument : shell->arguments) arguments.push_back(argument.to_string());
+  } else {
+    std::istringstream words(shell->arguments.front().to_string());
+    for (std::string word; words >> word;) arguments.push_back(word);
+  }
+  if (arguments.empty() || arguments.back() != "-c") arguments.emplace_back("-c");
+  return arguments;
+}
+
+Invocation invocation_of(const RunProgram& command, const ProgramHost& host, const WorkItem& item) {
+  JobPlaceholders placeholders(item);
+  Invocation invocation{.environment = host.environment, .directory = host.directory};
+  if (command.directory) invocation.directory /= *command.directory;
+
+  if (!command.run->is_list) invocation.arguments = shell_arguments(command.shell);
+  for (const TextTemplate& argument : command.run->arguments)
+    invocation.arguments.push_back(fill_c_string(placeholders, argument));
+
+  Environment& environment = invocation.environment;
+  environment["PWD"] = invocation.directory.string();
+  environment["JOBKEEL_JOB_ID"] = placeholders.job_field("id");
+  environment["JOBKEEL_WORKER"] = placeholders.job_field("worker");
+  environment["JOBKEEL_ATTEMPT"] = placeholders.job_field("attempt");
+  environment["JOBKEEL_SCHEDULED_AT"] = placeholders.job_field("scheduled_at");
+  environment["JOBKEEL_CORRELATION_ID"] = placeholders.job_field("correlation_id");
+  for (const auto& [name, text] : command.env) environment[name] = fill_c_string(placeholders, text);
+
+  invocation.input = command.stdin ? placeholders.fill(*command.stdin) : std::string(item.payload);
+  return invocation;
+}
+
+}  // namespace
+
+Json RunHandler::execute(const RunProgram& command, const WorkContext& work, std::stop_token stop) {
+  Invocation invocation = invocation_of(command, host_, work.item());
+  ProgramLedger::Entry entry(ledger_);
+  invocation.environment[std::string(ProgramLedger::tag_variable)] = entry.tag();
+
+  Program program(invocation, log_);
+  entry.note_started(program.id());
+  return program.run(std::move(stop), host_.kill_after);
+}
+
+}  // namespace jobkeel::detail

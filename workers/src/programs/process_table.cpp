@@ -1,0 +1,83 @@
+#include "programs/process_table.hpp"
+
+#include <fcntl.h>
+#include <sys/syscall.h>
+
+#include <array>
+#include <charconv>
+#include <filesystem>
+#include <sstream>
+
+#include <fmt/format.h>
+
+#include "jobkeel/services/detail/file_descriptor.hpp"
+
+namespace jobkeel::detail {
+namespace {
+
+/// Empty if the process has gone or is not ours to read. A stream would throw when it goes in mid-read.
+std::string read_proc_file(const std::string& path) {
+  const FileDescriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  std::string bytes;
+  std::array<char, 4096> buffer{};
+  for (ssize_t count = 0; file && (count = ::read(file.get(), buffer.data(), buffer.size())) > 0;) {
+    bytes.append(buffer.data(), static_cast<std::size_t>(count));
+  }
+  return bytes;
+}
+
+}  // namespace
+
+std::optional<Process> find_process(pid_t id) {
+  const std::string stat = read_proc_file(fmt::format("/proc/{}/stat", id));
+  // The second field is the name in parentheses, and may itself hold any character.
+  const std::size_t name_end = stat.rfind(')');
+  if (name_end == std::string::npos) return std::nullopt;
+
+  Process process{.id = id};
+  char state = 0;
+  long threads = 0;
+  std::istringstream fields(stat.substr(name_end + 1));
+  const auto skip = [&](int count) {
+    for (std::string field; count > 0; --count) fields >> field;
+  };
+  fields >> state;  // proc(5) numbers these 3, 6, 20 and 22.
+  skip(2);
+  fields >> process.session;
+  skip(13);
+  fields >> threads;
+  skip(1);
+  fields >> process.start_time;
+  // A process whose first thread has ended shows as a zombie while its other threads run on.
+  process.has_exited = (state == 'Z' || state == 'X') && threads <= 1;
+  return fields ? std::optional(process) : std::nullopt;
+}
+
+std::vector<Process> all_processes() {
+  std::vector<Process> processes;
+  for (const auto& entry : std::filesystem::directory_iterator("/proc")) {
+    const std::string name = entry.path().filename();
+    pid_t id = 0;
+    if (std::from_chars(name.data(), name.data() + name.size(), id).ec != std::errc()) continue;
+    if (const auto process = find_process(id)) processes.push_back(*process);
+  }
+  return processes;
+}
+
+std::string initial_environment(pid_t id) { return read_proc_file(fmt::format("/proc/{}/environ", id)); }
+
+std::string boot_id() {
+  const std::string id = read_proc_file("/proc/sys/kernel/random/boot_id");
+  return id.empty() ? "unknown" : id.substr(0, id.find('\n'));
+}
+
+void send_signal(const Process& process, int signal) {
+  // The handle pins whichever process has the id now; only then is it worth asking which one that is.
+  const FileDescriptor handle(static_cast<int>(::syscall(SYS_pidfd_open, process.id, 0)));
+  const auto current = find_process(process.id);
+  if (handle && current && current->start_time == process.start_time) {
+    ::syscall(SYS_pidfd_send_signal, handle.get(), signal, nullptr, 0);
+  }
+}
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,71 @@
+#include "programs/program_output.hpp"
+
+#include "jobkeel/services/binding.hpp"
+#include "jobkeel/services/detail/text.hpp"
+
+namespace jobkeel::detail {
+namespace {
+
+constexpr std::string_view blank_characters = " \t\r\n";
+
+}  // namespace
+
+void OutputStream::feed(std::string_view bytes) {
+  last_bytes_.append(last_bytes(bytes, 2 * ending_length));
+  last_bytes_.erase(0, last_bytes_.size() - last_bytes(last_bytes_, 2 * ending_length).size());
+
+  for (std::size_t end = bytes.find('\n'); end != std::string_view::npos; end = bytes.find('\n')) {
+    add_to_line(bytes.substr(0, end));
+    end_line();
+    bytes.remove_prefix(end + 1);
+  }
+  add_to_line(bytes);
+}
+
+void OutputStream::finish() {
+  if (!line_.empty()) end_line();
+}
+
+Json OutputStream::result() const {
+  if (last_line_.empty()) return {};
+  if (last_line_.size() > longest_result) {
+    log_.warn("the job has no result, because the last line of its output is over the limit of 1 MiB");
+    return {};
+  }
+  try {
+    return from_json<Json>(last_line_);
+  } catch (const JsonError&) {
+    return {to_json(storable(last_line_))};
+  }
+}
+
+std::string OutputStream::ending() const {
+  std::string_view all = last_bytes_;
+  all = all.substr(0, all.find_last_not_of(blank_characters) + 1);
+  std::string_view end = last_bytes(all, ending_length);
+  if (end.size() == all.size()) return std::string(end);
+  if (const std::size_t cut = end.find('\n'); cut != std::string_view::npos) end.remove_prefix(cut + 1);
+  return "…" + std::string(end);
+}
+
+void OutputStream::add_to_line(std::string_view bytes) {
+  line_.append(bytes.substr(0, longest_result + 1 - line_.size()));
+  unlogged_.append(bytes);
+  while (unlogged_.size() > longest_logged_line) {
+    const std::string_view piece = first_bytes(unlogged_, longest_logged_line);
+    log_.output(name_, piece);
+    unlogged_.erase(0, piece.size());
+  }
+}
+
+void OutputStream::end_line() {
+  if (unlogged_.ends_with('\r')) unlogged_.pop_back();
+  log_.output(name_, unlogged_);
+  unlogged_.clear();
+
+  if (line_.ends_with('\r') && line_.size() <= longest_result) line_.pop_back();
+  if (line_.find_first_not_of(blank_characters) != std::string::npos) last_line_.swap(line_);
+  line_.clear();
+}
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "jobkeel/services/json.hpp"
+#include "jobkeel/services/logger.hpp"
+
+namespace jobkeel::detail {
+
+/// Cuts one of a program's streams into log lines, and remembers how it ended.
+class OutputStream {
+ public:
+  /// A longer line is logged in pieces.
+  static constexpr std::size_t longest_logged_line = std::size_t{16} * 1024;
+  static constexpr std::size_t longest_result = std::size_t{1024} * 1024;
+  static constexpr std::size_t ending_length = 2048;
+
+  OutputStream(const NamedLogger& log, std::string_view name) : log_(log), name_(name) {}
+
+  void feed(std::string_view bytes);
+
+  /// Takes what came after the last newline as a line.
+  void finish();
+
+  /// The last line that is not blank: as JSON if it parses, else as a string. Null if there is none.
+  Json result() const;
+
+  /// The last whole lines, for an error message.
+  std::string ending() const;
+
+ private:
+  void add_to_line(std::string_view bytes);
+  void end_line();
+
+  const NamedLogger& log_;
+  std::string_view name_;
+  std::string unlogged_;
+  std::string line_;  ///< It and the next stop one byte past `longest_result`.
+  std::string last_line_;
+  std::string last_bytes_;
+};
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "jobkeel/services/detail/file_descriptor.hpp"
+#include "jobkeel/workers/detail/program_host.hpp"
+
+namespace jobkeel::detail {
+
+struct Invocation {
+  std::vector<std::string> arguments;  ///< The first is the program, looked up in the environment's PATH.
+  Environment environment;
+  std::filesystem::path directory;
+  std::string input;
+};
+
+struct Spawned {
+  pid_t id = 0;
+  FileDescriptor output;  ///< The read ends of its pipes, which do not block.
+  FileDescriptor errors;
+};
+
+/// Starts a program as the leader of a new session, with default signal handling and no descriptors but
+/// its three. The caller must reap it. Throws std::runtime_error that says why it cannot start.
+Spawned spawn(const Invocation& invocation);
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,50 @@
+#include "jobkeel/workers/job_queue.hpp"
+
+#include <future>
+
+#include "jobkeel/workers/detail/store_writer.hpp"
+#include "jobkeel/workers/detail/worker_catalog.hpp"
+
+namespace jobkeel {
+namespace {
+
+std::vector<NewJob> list_of(NewJob job) {
+  std::vector<NewJob> jobs;
+  jobs.push_back(std::move(job));
+  return jobs;
+}
+
+}  // namespace
+
+AddedJob JobQueue::enqueue(NewJob job) { return enqueue(list_of(std::move(job))).front(); }
+
+std::vector<AddedJob> JobQueue::enqueue(std::vector<NewJob> jobs) {
+  loop_.refuse_blocking("enqueue");
+  workers_.check(jobs);
+  const auto promise = std::make_shared<std::promise<std::vector<AddedJob>>>();
+  auto future = promise->get_future();
+  writer_.add(std::move(jobs), [promise](std::exception_ptr error, std::vector<AddedJob> added) {
+    error ? promise->set_exception(std::move(error)) : promise->set_value(std::move(added));
+  });
+  return future.get();
+}
+
+asio::awaitable<AddedJob> JobQueue::async_enqueue(NewJob job) {
+  const std::vector<AddedJob> added = co_await async_enqueue(list_of(std::move(job)));
+  co_return added.front();
+}
+
+asio::awaitable<std::vector<AddedJob>> JobQueue::async_enqueue(std::vector<NewJob> jobs) {
+  workers_.check(jobs);
+  std::vector<AddedJob> result;
+  co_await detail::suspend([&](detail::Resumption resume) {
+    writer_.add(std::move(jobs),
+                [&result, resume = std::move(resume)](std::exception_ptr error, std::vector<AddedJob> added) {
+                  result = std::move(added);
+                  resume(std::move(error));
+                });
+  });
+  co_return result;
+}
+
+}  // namespace jobkeel

@@ -1,0 +1,171 @@
+#include "jobkeel/workers/detail/store_writer.hpp"
+
+#include <algorithm>
+#include <iterator>
+
+#include "jobkeel/services/backoff.hpp"
+#include "jobkeel/services/detail/text.hpp"
+
+namespace jobkeel::detail {
+namespace {
+
+constexpr Duration log_delay = std::chrono::milliseconds(100);
+constexpr Duration first_commit_retry = std::chrono::milliseconds(50);
+constexpr Duration longest_commit_retry = std::chrono::seconds(1);
+
+template <class T>
+void move_into(std::vector<T>& target, typename std::vector<T>::iterator position, std::vector<T>& source) {
+  target.insert(position, std::make_move_iterator(source.begin()), std::make_move_iterator(source.end()));
+}
+
+}  // namespace
+
+StoreWriter::StoreWriter(Store& store, const HostLog& log, const Clock& clock)
+    : store_(store), log_(log, "store"), clock_(clock), thread_([this] { serve(); }) {}
+
+template <class Change>
+void StoreWriter::gather(Change change) {
+  {
+    const std::lock_guard lock(mutex_);
+    change();
+  }
+  gathered_more_.notify_one();
+}
+
+StoreWriter::~StoreWriter() {
+  gather([this] { closing_ = true; });
+  thread_.join();
+}
+
+void StoreWriter::add(std::vector<NewJob> jobs, OnAdded done) {
+  gather([&] {
+    for (const NewJob& job : jobs) demand_.note_ready(job.worker);
+    gathered_.adders.push_back({jobs.size(), std::move(done)});
+    move_into(gathered_.batch.additions, gathered_.batch.additions.end(), jobs);
+  });
+}
+
+void StoreWriter::finish(Outcome outcome) {
+  gather([&] {
+    demand_.note_outcome(outcome);
+    gathered_.batch.outcomes.push_back(std::move(outcome));
+  });
+}
+
+void StoreWriter::append(LogEntry entry) {
+  const std::lock_guard lock(mutex_);
+  gathered_.batch.logs.push_back(std::move(entry));
+  if (gathered_.batch.logs.size() == 1) gathered_more_.notify_one();
+}
+
+void StoreWriter::deliver_to(Receiver receiver) {
+  gather([&] { receiver_ = std::move(receiver); });
+}
+
+void StoreWriter::set_capacity(const std::string& worker, std::size_t capacity) {
+  gather([&] { demand_.set_capacity(worker, capacity); });
+}
+
+void StoreWriter::wake() {
+  gather([this] { demand_.note_all_ready(); });
+}
+
+void StoreWriter::flush(Resumption done) {
+  gather([&] { gathered_.flushes.push_back(std::move(done)); });
+}
+
+void StoreWriter::serve() {
+  for (bool last = false; !last;) {
+    std::unique_lock lock(mutex_);
+    wait_for_work(lock);
+    last = closing_;
+    Gathered work = std::exchange(gathered_, {});
+    if (!last) work.batch.claims = demand_.take_claims();
+    lock.unlock();
+    write(std::move(work));
+  }
+}
+
+void StoreWriter::wait_for_work(std::unique_lock<std::mutex>& lock) {
+  if (failures_ > 0) {
+    gathered_more_.wait_for(lock, backoff(first_commit_retry, longest_commit_retry, failures_),
+                            [this] { return closing_; });
+  }
+  const auto urgent = [this] {
+    return closing_ || !gathered_.adders.empty() || !gathered_.batch.outcomes.empty() ||
+           !gathered_.flushes.empty() || demand_.wants_claims();
+  };
+  const auto anything = [&] { return urgent() || !gathered_.batch.logs.empty(); };
+
+  if (!next_due_) {
+    gathered_more_.wait(lock, anything);
+  } else {
+    // A wait on the system clock follows a step of that clock, as due times do.
+    const auto deadline = std::chrono::system_clock::now() + (*next_due_ - clock_.now());
+    if (!gathered_more_.wait_until(lock, deadline, anything)) return;
+  }
+  gathered_more_.wait_for(lock, log_delay, urgent);
+}
+
+void StoreWriter::write(Gathered work) {
+  Batch& batch = work.batch;
+  batch.now = clock_.now();
+  const bool due = next_due_ && *next_due_ <= batch.now;
+  Committed committed{.next_due = next_due_};
+  if (due || !batch.logs.empty() || !batch.outcomes.empty() || !batch.additions.empty() ||
+      !batch.claims.empty()) {
+    try {
+      committed = store_.commit(batch);
+    } catch (const std::exception&) {
+      return keep_for_retry(std::move(work), std::current_exception());
+    }
+    if (const int failures = std::exchange(failures_, 0); failures > 0) {
+      log_.info("the store works again, after {} failed commits", failures);
+    }
+  }
+  announce(std::move(work), std::move(committed));
+}
+
+void StoreWriter::announce(Gathered work, Committed committed) {
+  next_due_ = committed.next_due;
+  {
+    const std::lock_guard lock(mutex_);
+    for (const std::string& worker : committed.woken) demand_.note_ready(worker);
+    for (std::size_t i = 0; i < work.batch.claims.size(); ++i)
+      demand_.settle(work.batch.claims[i], committed.claimed[i].size());
+  }
+
+  Delivery delivery{.stored = std::move(work.batch.outcomes)};
+  for (auto index = committed.refused.rbegin(); index != committed.refused.rend(); ++index) {
+    const auto outcome = delivery.stored.begin() + static_cast<std::ptrdiff_t>(*index);
+    delivery.refused.push_back(std::move(*outcome));
+    delivery.stored.erase(outcome);
+  }
+  for (auto& jobs : committed.claimed) move_into(delivery.claimed, delivery.claimed.end(), jobs);
+  if (!delivery.stored.empty() || !delivery.refused.empty() || !delivery.claimed.empty())
+    receiver_(std::move(delivery));
+
+  auto first = committed.added.begin();
+  for (const Adder& adder : work.adders) {
+    const auto last = first + static_cast<std::ptrdiff_t>(adder.count);
+    adder.done(nullptr, {std::exchange(first, last), last});
+  }
+  for (const Resumption& done : work.flushes) done(nullptr);
+}
+
+void StoreWriter::keep_for_retry(Gathered work, const std::exception_ptr& error) {
+  if (++failures_ == 1)
+    log_.error("a commit failed; outcomes are kept until one works: {}", message_of(error));
+  for (const Adder& adder : work.adders) adder.done(error, {});
+
+  const std::lock_guard lock(mutex_);
+  for (const Claim& claim : work.batch.claims) {
+    demand_.settle(claim, 0);
+    demand_.note_ready(claim.worker);
+  }
+  move_into(gathered_.batch.logs, gathered_.batch.logs.begin(), work.batch.logs);
+  move_into(gathered_.batch.outcomes, gathered_.batch.outcomes.begin(), work.batch.outcomes);
+  move_into(gathered_.flushes, gathered_.flushes.begin(), work.flushes);
+}
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,123 @@
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <span>
+
+#include <fmt/format.h>
+
+#include "jobkeel/services/detail/text.hpp"
+#include "jobkeel/workers/detail/worker_settings.hpp"
+
+namespace jobkeel {
+namespace {
+
+using Source = TextTemplate::Source;
+
+bool is_one_of(const TextTemplate& argument, std::span<const std::string_view> programs) {
+  return std::ranges::count(programs, std::filesystem::path(argument.to_string()).filename().string()) > 0;
+}
+
+constexpr std::array<std::string_view, 11> shells{"sh",   "bash",  "dash", "ash", "zsh", "ksh",
+                                                  "mksh", "rbash", "fish", "csh", "tcsh"};
+
+/// They hand the argument after `-c` to a shell.
+constexpr std::array<std::string_view, 4> shell_callers{"su", "runuser", "flock", "script"};
+
+/// Where a shell with these arguments finds its script: in one of them, in `input`, or (null) in a file.
+const TextTemplate* script_of_shell(std::span<const TextTemplate> arguments, const TextTemplate* input) {
+  bool from_argument = false;
+  bool from_input = false;
+  for (std::size_t i = 0; i < arguments.size(); ++i) {
+    const std::string word = arguments[i].to_string();
+    if (word.find_first_of("-+") != 0 || arguments[i].uses(Source::payload)) {
+      return from_argument ? &arguments[i] : from_input ? input : nullptr;
+    }
+    const bool is_long = word.starts_with("--");
+    from_argument |= is_long ? word == "--command" : word.find('c') != std::string::npos;
+    from_input |= !is_long && word.find('s') != std::string::npos;
+    const bool takes_value =
+        is_long ? word == "--rcfile" || word == "--init-file" : word.ends_with('o') || word.ends_with('O');
+    if (takes_value) ++i;
+  }
+  return input;
+}
+
+/// The texts that a shell will read as code, even behind a wrapper such as `sudo` or `env`.
+std::vector<const TextTemplate*> scripts_in(const detail::CommandLine& line, const TextTemplate* input) {
+  const std::span arguments(line.arguments);
+  if (!line.is_list) return {arguments.data(), is_one_of(arguments[0], shells) ? input : nullptr};
+
+  std::vector<const TextTemplate*> scripts;
+  bool in_caller = false;
+  for (std::size_t i = 0; i < arguments.size(); ++i) {
+    if (is_one_of(arguments[i], shells)) scripts.push_back(script_of_shell(arguments.subspan(i + 1), input));
+    const std::string word = arguments[i].to_string();
+    if (in_caller && i + 1 < arguments.size() && (word == "-c" || word == "--command"))
+      scripts.push_back(&arguments[i + 1]);
+    in_caller |= is_one_of(arguments[i], shell_callers);
+  }
+  return scripts;
+}
+
+std::string how_to_pass_safely(const TextTemplate& script) {
+  const TextTemplate::Part& field =
+      *std::ranges::find(script.parts, Source::payload, &TextTemplate::Part::source);
+  // With a prefix, so that payload.path does not become PATH.
+  std::string variable = field.text.empty() ? "PAYLOAD" : "PAYLOAD_" + field.text;
+  for (char& c : variable)
+    c = std::isalnum(static_cast<unsigned char>(c)) != 0 ? static_cast<char>(std::toupper(c)) : '_';
+  return fmt::format(
+      "a shell would run the payload as code; pass it through env instead: write \"${1}\" in the script and "
+      "add "
+      "env: {{{1}: \"{0}\"}}",
+      detail::printable(TextTemplate{.parts = {field}}.to_string()), variable);
+}
+
+}  // namespace
+
+void detail::RunProgram::check(Reader& reader, const Value& source) const {
+  for (const auto& [name, text] : env) {
+    if (name.empty() || name.find_first_of(std::string_view("=\0", 2)) != std::string::npos) {
+      reader.fail(text.location, fmt::format("{} cannot be the name of a variable", in_quotes(name)));
+    }
+  }
+  if (shell && !shell->arguments.empty()) {
+    const auto per_job = [](const TextTemplate& text) {
+      return text.uses(Source::payload) || text.uses(Source::job);
+    };
+    if (std::ranges::any_of(shell->arguments, per_job))
+      reader.fail_member(source, "shell", "the shell cannot depend on the job");
+  }
+  if (!run || run->arguments.empty()) return;
+
+  if (run->is_list && run->arguments.front().uses(Source::payload)) {
+    reader.fail_member(source, "run",
+                       "a payload cannot choose the program; use the placeholder in an argument");
+  }
+  if (run->is_list && shell)
+    reader.fail_member(source, "shell",
+                       "a list runs without a shell; write run as one string, or remove shell");
+  for (const TextTemplate* script : scripts_in(*run, stdin ? &*stdin : nullptr)) {
+    if (script != nullptr && script->uses(Source::payload))
+      reader.fail(script->location, how_to_pass_safely(*script));
+  }
+}
+
+void Binding<detail::CommandLine>::read(Reader& reader, const Value& value, detail::CommandLine& out) {
+  constexpr std::string_view expected = "a command, as one string or as a list of arguments";
+  out.is_list = value.kind == Value::Kind::list;
+  const Value& first = out.is_list && !value.items.empty() ? value.items.front() : value;
+  if (value.kind == Value::Kind::map) return reader.fail_expecting(value, expected);
+  if (first.kind != Value::Kind::map && first.items.empty() &&
+      first.text.find_first_not_of(" \t\n") == std::string::npos) {
+    return reader.fail(first.location, fmt::format("expected {}, but it is empty", expected));
+  }
+  out.is_list ? reader.read(value, out.arguments) : reader.read(value, out.arguments.emplace_back());
+}
+
+void Binding<detail::CommandLine>::write(JsonWriter& writer, const detail::CommandLine& line) {
+  line.is_list ? Binding<std::vector<TextTemplate>>::write(writer, line.arguments)
+               : Binding<TextTemplate>::write(writer, line.arguments.front());
+}
+
+}  // namespace jobkeel

@@ -1,0 +1,120 @@
+#include "store/sqlite/connection.hpp"
+
+#include <chrono>
+#include <system_error>
+#include <thread>
+
+#include <fmt/format.h>
+#include <sqlite3.h>
+
+#include "jobkeel/services/detail/text.hpp"
+
+namespace jobkeel::sqlite {
+namespace {
+
+constexpr std::chrono::milliseconds lock_patience = std::chrono::seconds(15);
+
+}  // namespace
+
+Rows::~Rows() { sqlite3_reset(statement_); }
+
+bool Rows::step() {
+  const int status = sqlite3_step(statement_);
+  if (status != SQLITE_ROW && status != SQLITE_DONE) connection_.check(status);
+  return status == SQLITE_ROW;
+}
+
+void Rows::bind_null(int index) { connection_.check(sqlite3_bind_null(statement_, index)); }
+
+void Rows::bind_integer(int index, std::int64_t value) {
+  connection_.check(sqlite3_bind_int64(statement_, index, value));
+}
+
+void Rows::bind_text(int index, std::string_view value) {
+  // SQLite takes a null pointer for NULL, whatever the length.
+  const char* const bytes = value.empty() ? "" : value.data();
+  connection_.check(sqlite3_bind_text64(statement_, index, bytes, value.size(), SQLITE_STATIC, SQLITE_UTF8));
+}
+
+bool Rows::is_null(int index) const { return sqlite3_column_type(statement_, index) == SQLITE_NULL; }
+
+std::int64_t Rows::integer(int index) const { return sqlite3_column_int64(statement_, index); }
+
+std::string_view Rows::text(int index) const {
+  const auto* bytes = static_cast<const char*>(sqlite3_column_blob(statement_, index));
+  return {bytes, static_cast<std::size_t>(sqlite3_column_bytes(statement_, index))};
+}
+
+void Rows::refuse_column(int index) const {
+  connection_.fail(fmt::format("{} is not a known {}", detail::in_quotes(text(index)),
+                               sqlite3_column_name(statement_, index)));
+}
+
+Connection::Connection(std::filesystem::path file) : file_(std::move(file)) {
+  sqlite3* database = nullptr;
+  const int status = sqlite3_open_v2(
+      file_.c_str(), &database, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, nullptr);
+  database_.reset(database);
+  check(status);
+  check(sqlite3_db_config(database, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr));
+  check(sqlite3_busy_timeout(database, static_cast<int>(lock_patience.count())));
+}
+
+void Connection::run_script(const char* sql) {
+  check(sqlite3_exec(database_.get(), sql, nullptr, nullptr, nullptr));
+}
+
+void Connection::use_write_ahead_log() {
+  // When two processes make this switch at once, SQLite fails one of them without waiting.
+  const auto deadline = std::chrono::steady_clock::now() + lock_patience;
+  while (sqlite3_exec(database_.get(), "PRAGMA journal_mode = WAL", nullptr, nullptr, nullptr) ==
+             SQLITE_BUSY &&
+         std::chrono::steady_clock::now() < deadline) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+  }
+  if (value<std::string>("PRAGMA journal_mode = WAL") != "wal")
+    fail("this file system cannot hold a write-ahead log");
+}
+
+void Connection::allow_checkpoint_on_close() {
+  check(sqlite3_db_config(database_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr));
+}
+
+std::int64_t Connection::last_inserted_id() const { return sqlite3_last_insert_rowid(database_.get()); }
+
+void Connection::roll_back() noexcept {
+  if (sqlite3_get_autocommit(database_.get()) == 0)
+    sqlite3_exec(database_.get(), "ROLLBACK", nullptr, nullptr, nullptr);
+}
+
+void Connection::fail(std::string_view message) const {
+  throw detail::StoreError(fmt::format("{}: {}", file_.string(), message));
+}
+
+void Connection::check(int status) const {
+  if (status == SQLITE_OK) return;
+  if (status == SQLITE_BUSY)
+    fail(fmt::format("another process has kept it locked for {}", format_duration(lock_patience)));
+  const int cause =
+      status == SQLITE_CANTOPEN || status == SQLITE_IOERR ? sqlite3_system_errno(database_.get()) : 0;
+  const std::string message = sqlite3_errmsg(database_.get());
+  fail(cause == 0 ? message : fmt::format("{} ({})", message, std::generic_category().message(cause)));
+}
+
+void Connection::Close::operator()(sqlite3* database) const { sqlite3_close(database); }
+
+void Connection::Close::operator()(sqlite3_stmt* statement) const { sqlite3_finalize(statement); }
+
+sqlite3_stmt* Connection::prepared(const char* sql) {
+  auto& kept = statements_[sql];
+  if (!kept) {
+    sqlite3_stmt* statement = nullptr;
+    check(sqlite3_prepare_v3(database_.get(), sql, -1, SQLITE_PREPARE_PERSISTENT, &statement, nullptr));
+    kept.reset(statement);
+  }
+  return kept.get();
+}
+
+int Connection::changes() const { return sqlite3_changes(database_.get()); }
+
+}  // namespace jobkeel::sqlite

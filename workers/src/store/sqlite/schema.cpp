@@ -1,0 +1,118 @@
+#include "store/sqlite/schema.hpp"
+
+#include <array>
+
+#include <fmt/format.h>
+
+namespace jobkeel::sqlite {
+namespace {
+
+constexpr std::int64_t application_id = 0x6A6B656C;  // "jkel"
+
+// A script that has been released is never edited: add one after it.
+constexpr std::array schema_scripts{R"sql(
+  CREATE TABLE jobs (
+    id             INTEGER PRIMARY KEY AUTOINCREMENT,  -- so that an id is never used twice
+    worker         TEXT    NOT NULL,
+    state          TEXT    NOT NULL,
+    priority       INTEGER NOT NULL DEFAULT 0,
+    attempts       INTEGER NOT NULL DEFAULT 0,
+    crashes        INTEGER NOT NULL DEFAULT 0,
+    lease          INTEGER NOT NULL DEFAULT 0,         -- counts the claims
+    unique_key     TEXT,                               -- cleared when the job finishes
+    correlation_id TEXT    NOT NULL,
+    created_at     INTEGER NOT NULL,                   -- times are microseconds since 1970
+    scheduled_at   INTEGER NOT NULL,                   -- first due; run_at moves with retries
+    run_at         INTEGER NOT NULL,
+    started_at     INTEGER,
+    finished_at    INTEGER,
+    error          TEXT,
+    result         TEXT    NOT NULL DEFAULT 'null',
+    payload        TEXT    NOT NULL
+  ) STRICT;
+
+  CREATE INDEX        jobs_by_state ON jobs (state, worker, priority DESC);
+  CREATE INDEX        jobs_due      ON jobs (run_at)             WHERE state = 'scheduled';
+  CREATE INDEX        jobs_suspect  ON jobs (state, worker)      WHERE crashes >= 2;
+  CREATE UNIQUE INDEX jobs_unique   ON jobs (worker, unique_key) WHERE unique_key IS NOT NULL;
+
+  CREATE TABLE runs (
+    job_id      INTEGER NOT NULL,
+    lease       INTEGER NOT NULL,
+    attempt     INTEGER NOT NULL,
+    outcome     TEXT    NOT NULL,
+    started_at  INTEGER NOT NULL,
+    finished_at INTEGER NOT NULL,
+    error       TEXT,
+    PRIMARY KEY (job_id, lease)
+  ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE logs (
+    id      INTEGER PRIMARY KEY,
+    job_id  INTEGER NOT NULL,
+    attempt INTEGER NOT NULL,
+    time    INTEGER NOT NULL,
+    level   TEXT    NOT NULL,
+    logger  TEXT    NOT NULL,
+    stream  TEXT,
+    message TEXT    NOT NULL
+  ) STRICT;
+
+  CREATE INDEX logs_by_job ON logs (job_id);
+
+  -- Kept by every commit, so that a status costs the same however many jobs there are.
+  CREATE TABLE counts (
+    worker TEXT    NOT NULL,
+    state  TEXT    NOT NULL,
+    count  INTEGER NOT NULL,
+    PRIMARY KEY (worker, state)
+  ) STRICT, WITHOUT ROWID;
+)sql"};
+
+static_assert(detail::crashes_of_a_suspect == 2, "the SQL spells this out, as a partial index requires");
+
+std::size_t checked_version(Connection& connection, std::size_t latest) {
+  std::int64_t application = 0;
+  std::size_t version = 0;
+  std::size_t objects = 0;
+  connection
+      .query(R"sql(
+        SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
+        FROM pragma_application_id, pragma_user_version
+      )sql")
+      .next(application, version, objects);
+
+  const bool blank = application == 0 && version == 0 && objects == 0;
+  if (!blank && application != application_id)
+    connection.fail("this is another application's database, not a job store");
+  if (version > latest) {
+    connection.fail(
+        fmt::format("the store has format version {}, and this jobkeel reads up to {}; run a newer jobkeel",
+                    version, latest));
+  }
+  return version;
+}
+
+}  // namespace
+
+std::span<const char* const> migrations() { return schema_scripts; }
+
+void prepare_store(Connection& connection, std::span<const char* const> scripts) {
+  const bool current = checked_version(connection, scripts.size()) == scripts.size();
+  connection.allow_checkpoint_on_close();
+  connection.run_script(
+      "PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 16777216");
+  connection.use_write_ahead_log();
+  if (current) return;
+
+  auto transaction = Transaction::for_writing(connection);
+  // Asked again under the lock: another process may have migrated meanwhile.
+  for (const char* script : scripts.subspan(checked_version(connection, scripts.size())))
+    connection.run_script(script);
+  connection.run_script(
+      fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}", application_id, scripts.size())
+          .c_str());
+  transaction.commit();
+}
+
+}  // namespace jobkeel::sqlite

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <span>
+
+#include "store/sqlite/connection.hpp"
+
+namespace jobkeel::sqlite {
+
+/// The scripts that build the schema. A store's version is the number of them that it has had.
+std::span<const char* const> migrations();
+
+/// Makes the connection's file a current store whose every commit is flushed. Refuses, without writing to
+/// it, a file of a later version or of another application.
+void prepare_store(Connection& connection, std::span<const char* const> scripts);
+
+}  // namespace jobkeel::sqlite

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <exception>
+
+#include "jobkeel/workers/detail/batch.hpp"
+#include "jobkeel/workers/detail/worker_settings.hpp"
+
+namespace jobkeel::detail {
+
+enum class StopReason { none, timeout, shutdown };
+
+/// All that is known once a handler has returned and its scope is gone.
+struct AttemptEnd {
+  Lease lease;
+  TimePoint started_at;
+  TimePoint finished_at;
+  StopReason stopped = StopReason::none;
+  std::exception_ptr error;
+  Json result;
+};
+
+/// Decides what becomes of the job. A handler that was told to stop has not done its work, even if it
+/// returns normally. `chance` is a random number from 0 to 1.
+Outcome judge(AttemptEnd end, const WorkerSettings& worker, double chance);
+
+}  // namespace jobkeel::detail

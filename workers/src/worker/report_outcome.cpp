@@ -1,0 +1,29 @@
+#include "worker/report_outcome.hpp"
+
+#include "jobkeel/workers/job_events.hpp"
+
+namespace jobkeel::detail {
+
+void report_outcome(Outcome outcome, const NamedLogger& log, EventBus& events) {
+  JobAttempt& job = outcome.lease.job;
+  const NamedLogger job_log = log.about(job);
+  switch (outcome.kind) {
+    case Outcome::Kind::succeeded:
+      if (log.enabled(LogLevel::info))
+        job_log.info("job succeeded in {}", format_roughly(outcome.finished_at - outcome.started_at));
+      return events.post(JobSucceeded{std::move(job), std::move(outcome.result)});
+    case Outcome::Kind::failed:
+      job_log.warn("job failed, retry in {}: {}", format_roughly(outcome.retry_at - outcome.finished_at),
+                   *outcome.error);
+      return events.post(JobFailed{std::move(job), std::move(*outcome.error), outcome.retry_at});
+    case Outcome::Kind::dead:
+      job_log.error("job is dead: {}", *outcome.error);
+      return events.post(JobDead{std::move(job), std::move(*outcome.error)});
+    case Outcome::Kind::interrupted:
+      job_log.warn("job was interrupted and is ready to run again");
+      return events.post(JobInterrupted{std::move(job)});
+    case Outcome::Kind::released: return;
+  }
+}
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,136 @@
+#include "worker/worker.hpp"
+
+#include <boost/asio/bind_cancellation_slot.hpp>
+#include <boost/asio/co_spawn.hpp>
+
+namespace jobkeel::detail {
+
+using std::chrono::steady_clock;
+
+Worker::Attempt::Attempt(ClaimedJob claimed, WorkerTools& tools)
+    : job(std::move(claimed)),
+      started_at(tools.clock.now()),
+      log([&writer = tools.writer](LogEntry entry) { writer.append(std::move(entry)); }),
+      item{job.payload, stop.get_token(), &job.lease.job, job.scheduled_at, &log} {}
+
+Worker::Worker(std::string name, const WorkerSettings& settings, Action action, WorkerTools& tools)
+    : name_(std::move(name)),
+      settings_(settings),
+      action_(std::move(action)),
+      tools_(tools),
+      timer_(tools.loop.context(), SteadyTime::max()) {}
+
+void Worker::open_intake() {
+  taking_jobs_ = true;
+  update_capacity();
+}
+
+void Worker::receive(ClaimedJob job) {
+  // A suspect goes first: while it waits, a crash would count against it and no other suspect can run.
+  const auto place = job.lease.suspect ? waiting_.begin() : waiting_.end();
+  waiting_.insert(place, {std::move(job), steady_clock::now() + longest_hoard});
+  taking_jobs_ ? fill_slots() : release_waiting();
+}
+
+void Worker::stop_intake() {
+  taking_jobs_ = false;
+  release_waiting();
+}
+
+void Worker::interrupt() {
+  for (Attempt& attempt : running_) stop(attempt, StopReason::shutdown);
+}
+
+void Worker::fill_slots() {
+  while (!waiting_.empty() && std::cmp_less(running_.size(), settings_.concurrency)) {
+    ClaimedJob job = std::move(waiting_.front().job);
+    waiting_.pop_front();
+    start(std::move(job));
+  }
+  if (!waiting_.empty()) check_by(waiting_.front().release_at);
+}
+
+void Worker::start(ClaimedJob job) {
+  const auto attempt = running_.emplace(running_.end(), std::move(job), tools_);
+  if (settings_.timeout.length) {
+    attempt->next_check = attempt->began + *settings_.timeout.length;
+    check_by(attempt->next_check);
+  }
+  tools_.log.about(attempt->job.lease.job).debug("job started");
+  asio::co_spawn(tools_.loop.context(),
+                 tools_.commands.async_execute(*action_.type, action_.preset, attempt->item),
+                 asio::bind_cancellation_slot(attempt->cancellation.slot(),
+                                              [this, attempt](std::exception_ptr error, Json result) {
+                                                finish(attempt, std::move(error), std::move(result));
+                                              }));
+}
+
+void Worker::finish(std::list<Attempt>::iterator attempt, std::exception_ptr error, Json result) {
+  pace_.record(steady_clock::now() - attempt->began);
+  update_capacity();
+
+  attempt->log.close();
+  AttemptEnd end{std::move(attempt->job.lease),
+                 attempt->started_at,
+                 tools_.clock.now(),
+                 attempt->stopped,
+                 std::move(error),
+                 std::move(result)};
+  running_.erase(attempt);
+  tools_.writer.finish(judge(std::move(end), settings_, std::uniform_real_distribution()(tools_.random)));
+  fill_slots();
+}
+
+void Worker::stop(Attempt& attempt, StopReason reason) {
+  if (attempt.stopped != StopReason::none) return;
+  attempt.stopped = reason;
+  attempt.next_check = steady_clock::now() + tools_.kill_after + std::chrono::seconds(1);
+  check_by(attempt.next_check);
+  attempt.stop.request_stop();
+  attempt.cancellation.emit(asio::cancellation_type::terminal);
+}
+
+void Worker::release_waiting() {
+  pace_ = {};
+  update_capacity();
+  for (Waiting& waiting : waiting_)
+    tools_.writer.finish({.lease = std::move(waiting.job.lease), .kind = Outcome::Kind::released});
+  waiting_.clear();
+}
+
+void Worker::update_capacity() {
+  const auto slots = static_cast<std::size_t>(settings_.concurrency);
+  const std::size_t capacity = taking_jobs_ ? slots + pace_.ahead(slots) : 0;
+  if (std::exchange(capacity_, capacity) != capacity) tools_.writer.set_capacity(name_, capacity);
+}
+
+void Worker::check_by(SteadyTime deadline) {
+  if (deadline >= timer_.expiry()) return;
+  timer_.expires_at(deadline);
+  timer_.async_wait([this](boost::system::error_code aborted) {
+    if (!aborted) check_deadlines();
+  });
+}
+
+void Worker::check_deadlines() {
+  timer_.expires_at(SteadyTime::max());
+  const SteadyTime now = steady_clock::now();
+  if (!waiting_.empty())
+    now >= waiting_.front().release_at ? release_waiting() : check_by(waiting_.front().release_at);
+
+  for (Attempt& attempt : running_) {
+    if (now < attempt.next_check) {
+      check_by(attempt.next_check);
+    } else if (attempt.stopped == StopReason::none) {
+      stop(attempt, StopReason::timeout);
+    } else {
+      attempt.next_check = SteadyTime::max();
+      tools_.log.about(attempt.job.lease.job)
+          .error(
+              "the handler of {} has not returned since it was told to stop; it keeps its slot until it does",
+              name_);
+    }
+  }
+}
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <deque>
+#include <list>
+#include <random>
+#include <utility>
+
+#include <boost/asio/cancellation_signal.hpp>
+#include <boost/asio/steady_timer.hpp>
+
+#include "jobkeel/services/detail/command_bus.hpp"
+#include "jobkeel/workers/detail/store_writer.hpp"
+#include "jobkeel/workers/detail/worker_catalog.hpp"
+#include "worker/attempt_log.hpp"
+#include "worker/judge.hpp"
+#include "worker/pace.hpp"
+
+namespace jobkeel::detail {
+
+/// What all workers share. A singleton.
+struct WorkerTools {
+  EventLoop& loop;
+  CommandBus& commands;
+  StoreWriter& writer;
+  const Clock& clock;
+  NamedLogger log;
+  Duration kill_after;
+  std::minstd_rand random{std::random_device()()};
+};
+
+/// Runs the jobs of one queue, up to its concurrency, each attempt in a scope of its own. A slot is held
+/// until the handler has really returned. Event loop only.
+class Worker {
+ public:
+  /// How long a job that was claimed ahead may wait for a slot before it goes back to the store.
+  static constexpr Duration longest_hoard = std::chrono::milliseconds(50);
+
+  Worker(std::string name, const WorkerSettings& settings, Action action, WorkerTools& tools);
+
+  void open_intake();
+  void receive(ClaimedJob job);
+
+  /// Gives back the jobs that have not started, and any that still arrive.
+  void stop_intake();
+
+  /// Tells the running jobs to stop; they go back to `ready` as they return.
+  void interrupt();
+
+  std::size_t running() const { return running_.size(); }
+
+ private:
+  using SteadyTime = std::chrono::steady_clock::time_point;
+
+  struct Waiting {
+    ClaimedJob job;
+    SteadyTime release_at;
+  };
+
+  struct Attempt {
+    Attempt(ClaimedJob claimed, WorkerTools& tools);
+
+    ClaimedJob job;
+    TimePoint started_at;
+    SteadyTime began = std::chrono::steady_clock::now();
+    SteadyTime next_check =
+        SteadyTime::max();  ///< Its timeout, and then the time by which it should have stopped.
+    StopReason stopped = StopReason::none;
+    std::stop_source stop;
+    asio::cancellation_signal cancellation;
+    AttemptLog log;
+    WorkItem item;
+  };
+
+  void fill_slots();
+  void start(ClaimedJob job);
+  void finish(std::list<Attempt>::iterator attempt, std::exception_ptr error, Json result);
+  void stop(Attempt& attempt, StopReason reason);
+  void release_waiting();
+  void update_capacity();
+  void check_by(SteadyTime deadline);
+  void check_deadlines();
+
+  std::string name_;
+  const WorkerSettings& settings_;
+  Action action_;
+  WorkerTools& tools_;
+  bool taking_jobs_ = false;
+  std::size_t capacity_ = 0;
+  Pace pace_;
+  std::deque<Waiting> waiting_;
+  std::list<Attempt> running_;
+  asio::steady_timer
+      timer_;  ///< One for every deadline: a timer for each job would cost more than a quick job does.
+};
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,102 @@
+#include "jobkeel/workers/detail/worker_service.hpp"
+
+#include "programs/program_ledger.hpp"
+#include "worker/report_outcome.hpp"
+#include "worker/worker.hpp"
+
+namespace jobkeel::detail {
+
+WorkerService::WorkerService(const WorkerCatalog& catalog, const CommandCatalog& commands, WorkerTools& tools,
+                             Store& store, ProgramLedger& ledger, EventBus& events)
+    : store_(store), ledger_(ledger), events_(events), tools_(tools), delivered_(tools.loop) {
+  for (const auto& [name, settings] : catalog.all()) {
+    if (settings.enabled)
+      workers_.emplace(name, std::make_unique<Worker>(name, settings, action_of(settings, commands), tools));
+  }
+}
+
+WorkerService::~WorkerService() = default;
+
+asio::awaitable<void> WorkerService::start(std::stop_token stop) {
+  co_await recover();
+  tools_.writer.deliver_to([this, &loop = tools_.loop](StoreWriter::Delivery delivery) {
+    loop.post([this, delivery = std::move(delivery)]() mutable { receive(std::move(delivery)); });
+  });
+  if (stop.stop_requested()) co_return;
+  for (const auto& [name, worker] : workers_) worker->open_intake();
+}
+
+asio::awaitable<void> WorkerService::recover() {
+  std::vector<Outcome> outcomes;
+  co_await tools_.loop.async_run([&] {
+    // The programs first, so that none of them runs beside its own retry.
+    const Ended ended = ledger_.end_leftovers();
+    if (ended.found > 0)
+      tools_.log.warn("ended {} processes that the last daemon left running",
+                      ended.found - std::min(ended.found, ended.survived));
+    if (ended.survived > 0)
+      tools_.log.error("{} processes that the last daemon left could not be killed", ended.survived);
+    outcomes = store_.recover(tools_.clock.now());
+  });
+  for (Outcome& outcome : outcomes) report_outcome(std::move(outcome), tools_.log, events_);
+}
+
+void WorkerService::receive(StoreWriter::Delivery delivery) {
+  unsettled_ += delivery.claimed.size();
+  unsettled_ -= delivery.stored.size() + delivery.refused.size();
+  for (Outcome& outcome : delivery.stored) report_outcome(std::move(outcome), tools_.log, events_);
+  for (const Outcome& outcome : delivery.refused) {
+    tools_.log.about(outcome.lease.job)
+        .warn("the outcome was refused, because the job was changed while it ran");
+  }
+  for (ClaimedJob& job : delivery.claimed) {
+    Worker& worker = *workers_.at(job.lease.job.worker);
+    worker.receive(std::move(job));
+  }
+  ++deliveries_;
+  delivered_.notify();
+}
+
+void WorkerService::stop_intake(std::stop_token cancel) {
+  std::size_t running = 0;
+  for (const auto& [name, worker] : workers_) {
+    worker->stop_intake();
+    running += worker->running();
+  }
+  if (running > 0)
+    tools_.log.info("waiting for {} running {}; a second signal cancels {}", running,
+                    running == 1 ? "job" : "jobs", running == 1 ? "it" : "them");
+  on_cancel_.emplace(std::move(cancel), [this] {
+    for (const auto& [name, worker] : workers_) worker->interrupt();
+  });
+}
+
+asio::awaitable<void> WorkerService::stop(std::stop_token /*cancel*/) {
+  // A commit that was under way when intake stopped may still bring jobs, which are given straight back.
+  co_await flush();
+  while (unsettled_ > 0) co_await delivered_.wait();
+  on_cancel_.reset();
+}
+
+asio::awaitable<void> WorkerService::flush() {
+  return suspend([this](Resumption resume) { tools_.writer.flush(std::move(resume)); });
+}
+
+asio::awaitable<void> WorkerService::async_wait_idle() {
+  std::vector<std::string> names;
+  names.reserve(workers_.size());
+  for (const auto& [name, worker] : workers_) names.push_back(name);
+
+  while (true) {
+    const std::uint64_t seen = deliveries_;
+    if (unsettled_ == 0) {
+      co_await events_.async_wait_idle();
+      bool busy = true;
+      co_await tools_.loop.async_run([&] { busy = store_.has_work(names); });
+      if (!busy && deliveries_ == seen) co_return;
+    }
+    if (deliveries_ == seen) co_await delivered_.wait();
+  }
+}
+
+}  // namespace jobkeel::detail
