@@ -1,0 +1,39 @@
+jobkeel_add_library(daemon
+  src/cli/arguments.cpp
+  src/cli/enqueue.cpp
+  src/cli/entry.cpp
+  src/cli/host_subcommands.cpp
+  src/cli/job_subcommands.cpp
+  src/cli/operator.cpp
+  src/cli/output.cpp
+  src/cli/payload_input.cpp
+  src/cli/status.cpp
+  src/control/control_client.cpp
+  src/control/control_server.cpp
+  src/control/control_socket.cpp
+  src/control/protocol.cpp
+  src/host/host.cpp
+  src/host/lifecycle.cpp
+  src/host/settings.cpp
+  src/host/signals.cpp
+  src/host/state_folder.cpp
+  src/logging/background_sink.cpp
+  src/logging/daemon_log.cpp
+  src/logging/log_format.cpp
+  src/logging/style.cpp
+  src/operations/handlers.cpp
+  src/operations/registration.cpp)
+add_library(jobkeel::jobkeel ALIAS jobkeel_daemon)
+target_link_libraries(jobkeel_daemon
+  PUBLIC jobkeel::workers
+  PRIVATE jobkeel::systemd CLI11::CLI11 spdlog::spdlog)
+target_compile_definitions(jobkeel_daemon PRIVATE JOBKEEL_VERSION="${PROJECT_VERSION}")
+jobkeel_precompile(jobkeel_daemon ${JOBKEEL_ASIO_HEADERS} <fmt/format.h> <boost/describe.hpp>)
+
+add_executable(jobkeel src/main.cpp)
+target_link_libraries(jobkeel PRIVATE jobkeel::jobkeel)
+set_target_properties(jobkeel PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+jobkeel_enable_warnings(jobkeel)
+if(NOT PROJECT_IS_TOP_LEVEL)
+  set_target_properties(jobkeel PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()

@@ -1,0 +1,17 @@
+#pragma once
+
+// Everything that an application needs.
+
+#include "jobkeel/daemon/host_builder.hpp"
+#include "jobkeel/daemon/run.hpp"
+#include "jobkeel/services/binding.hpp"
+#include "jobkeel/services/container.hpp"
+#include "jobkeel/services/errors.hpp"
+#include "jobkeel/services/event_bus.hpp"
+#include "jobkeel/services/event_loop.hpp"
+#include "jobkeel/services/host_lifetime.hpp"
+#include "jobkeel/services/hosted_service.hpp"
+#include "jobkeel/services/logger.hpp"
+#include "jobkeel/services/work_context.hpp"
+#include "jobkeel/workers/job_events.hpp"
+#include "jobkeel/workers/job_queue.hpp"

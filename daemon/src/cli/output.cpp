@@ -1,0 +1,82 @@
+#include "cli/output.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <system_error>
+
+#include "jobkeel/services/detail/text.hpp"
+
+namespace jobkeel::cli {
+namespace {
+
+std::size_t characters_in(std::string_view text) {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; }));
+}
+
+}  // namespace
+
+void print(std::string_view line) {
+  std::fwrite(line.data(), 1, line.size(), stdout);
+  if (!line.ends_with('\n')) std::fputc('\n', stdout);
+}
+
+void flush_output() {
+  if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+    throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
+  }
+}
+
+void print_error(std::string_view message) {
+  std::string text;
+  for (const std::string_view line : lines_of(message)) text += detail::printable(line) + '\n';
+  std::fflush(stdout);
+  std::fputs(text.c_str(), stderr);
+}
+
+std::vector<std::string_view> lines_of(std::string_view text) {
+  std::vector<std::string_view> lines;
+  while (!text.empty()) {
+    lines.push_back(text.substr(0, text.find('\n')));
+    text.remove_prefix(std::min(lines.back().size() + 1, text.size()));
+  }
+  return lines;
+}
+
+Table::Table(const std::vector<std::string>& headings) {
+  std::vector<Cell> row;
+  row.reserve(headings.size());
+  for (const std::string& heading : headings) row.emplace_back(heading, Colour::bold);
+  add(std::move(row));
+}
+
+void Table::add(std::vector<Cell> row) {
+  while (!row.empty() && row.back().text.empty()) row.pop_back();
+  widths_.resize(std::max(widths_.size(), row.size()));
+  for (std::size_t i = 0; i < row.size(); ++i) {
+    row[i].text = detail::printable(row[i].text);
+    widths_[i] = std::max(widths_[i], characters_in(row[i].text));
+  }
+  rows_.push_back(std::move(row));
+}
+
+void Table::print() const {
+  const bool coloured = detail::wants_colour(STDOUT_FILENO);
+  for (const std::vector<Cell>& row : rows_) {
+    std::string line;
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      detail::append_coloured(line, row[i].text, coloured ? row[i].colour : Colour::plain);
+      if (i + 1 < row.size()) line.append(widths_[i] - characters_in(row[i].text) + 2, ' ');
+    }
+    cli::print(line);
+  }
+}
+
+std::string abridged(std::string_view text) {
+  const std::string_view shown = detail::first_bytes(text.substr(0, text.find('\n')), 60);
+  return std::string(shown) + (shown.size() < text.size() ? "…" : "");
+}
+
+}  // namespace jobkeel::cli

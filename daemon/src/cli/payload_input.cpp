@@ -1,0 +1,75 @@
+#include "cli/payload_input.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include <fmt/format.h>
+
+#include "cli/options.hpp"
+#include "cli/output.hpp"
+#include "control/protocol.hpp"
+#include "jobkeel/services/detail/file_descriptor.hpp"
+#include "jobkeel/services/detail/text.hpp"
+#include "jobkeel/workers/detail/worker_catalog.hpp"
+
+namespace jobkeel::cli {
+namespace {
+
+constexpr std::size_t most_lines_reported = 10;
+
+/// Stops early once what is left of a payload cannot matter, because its start is already over the limit.
+std::string read_input(int descriptor, detail::ByteSize limit, bool in_lines) {
+  std::string bytes;
+  std::size_t payload_start = 0;
+  std::array<char, 65'536> buffer;
+  while (true) {
+    const ssize_t count = ::read(descriptor, buffer.data(), buffer.size());
+    if (count < 0 && errno == EINTR) continue;
+    const std::string_view piece(
+        buffer.data(), static_cast<std::size_t>(detail::checked(count, "cannot read standard input")));
+    if (const std::size_t newline = piece.rfind('\n'); in_lines && newline != std::string_view::npos)
+      payload_start = bytes.size() + newline;
+    bytes += piece;
+    if (bytes.size() > detail::largest_request / 2)
+      throw UsageError("the input is over the limit of 512 MiB; send it in parts");
+
+    const bool wide = std::string_view(bytes).substr(0, 4).find('\0') != std::string_view::npos;
+    if (piece.empty() || bytes.size() - payload_start > (limit.bytes + 8) * (wide ? 4 : 1))
+      return detail::as_utf8(std::move(bytes));
+  }
+}
+
+}  // namespace
+
+std::string read_payload(int descriptor, detail::ByteSize limit) {
+  std::string payload = read_input(descriptor, limit, false);
+  if (const auto problem = detail::payload_problem(payload, limit)) throw UsageError(*problem);
+  return payload;
+}
+
+std::vector<std::string> read_payload_lines(int descriptor, detail::ByteSize limit) {
+  std::string input = read_input(descriptor, limit, true);
+  if (input.find('\n') == std::string::npos) std::ranges::replace(input, '\r', '\n');
+
+  std::vector<std::string> payloads;
+  std::string problems;
+  std::size_t bad_lines = 0;
+  for (std::size_t number = 0; std::string_view line : lines_of(input)) {
+    ++number;
+    // Files that were joined with cat have a mark each.
+    if (line.starts_with(detail::byte_order_mark)) line.remove_prefix(detail::byte_order_mark.size());
+    if (line.ends_with('\r')) line.remove_suffix(1);
+    if (line.size() <= limit.bytes && line.find_first_not_of(" \t\r") == std::string_view::npos) continue;
+
+    const auto problem = detail::payload_problem(line, limit);
+    if (!problem) payloads.emplace_back(line);
+    if (problem && ++bad_lines <= most_lines_reported)
+      problems += fmt::format("\nline {}: {}", number, *problem);
+  }
+  if (bad_lines > most_lines_reported)
+    problems += fmt::format("\nand {} more lines", bad_lines - most_lines_reported);
+  if (bad_lines > 0) throw UsageError("no job was added" + problems);
+  return payloads;
+}
+
+}  // namespace jobkeel::cli

@@ -1,0 +1,37 @@
+#include "host/signals.hpp"
+
+#include <csignal>
+
+namespace jobkeel::detail {
+namespace {
+
+void mask_daemon_signals(int how) {
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int signal : {SIGTERM, SIGINT, SIGHUP}) sigaddset(&signals, signal);
+  ::pthread_sigmask(how, &signals, nullptr);
+}
+
+}  // namespace
+
+Signals::Signals(EventLoop& loop) : signals_(loop.context(), SIGTERM, SIGINT, SIGHUP) {
+  // Whoever started the process may have left these blocked, or SIGCHLD ignored, which discards exit codes.
+  mask_daemon_signals(SIG_UNBLOCK);
+  struct sigaction inherited{};
+  if (::sigaction(SIGCHLD, nullptr, &inherited) == 0 && inherited.sa_handler == SIG_IGN)
+    std::signal(SIGCHLD, SIG_DFL);
+  std::signal(SIGPIPE, SIG_IGN);
+}
+
+Signals::~Signals() { mask_daemon_signals(SIG_BLOCK); }
+
+void Signals::listen(std::function<void(int)> heard) {
+  signals_.async_wait(
+      [this, heard = std::move(heard)](boost::system::error_code aborted, int signal) mutable {
+        if (aborted) return;
+        heard(signal);
+        listen(std::move(heard));
+      });
+}
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,74 @@
+#include "host/state_folder.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+
+#include <array>
+#include <fstream>
+#include <thread>
+
+#include <fmt/format.h>
+
+#include "jobkeel/services/time.hpp"
+
+namespace jobkeel::detail {
+namespace {
+
+/// Long enough for a daemon that was killed a moment ago to finish dying.
+bool lock_soon(const FileDescriptor& file, const std::filesystem::path& path) {
+  for (int tries = 0; tries < 50; ++tries) {
+    if (::flock(file.get(), LOCK_EX | LOCK_NB) == 0) return true;
+    if (errno != EWOULDBLOCK) checked(-1, "cannot lock " + path.string());
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+  return false;
+}
+
+std::string this_daemon(const std::filesystem::path& configuration) {
+  std::array<char, 256> machine{};
+  ::gethostname(machine.data(), machine.size() - 1);
+  return fmt::format("pid {} on {}, started {} with {}\n", ::getpid(), machine.data(),
+                     format_time(Clock().now()), configuration.string());
+}
+
+}  // namespace
+
+void create_state_folder(const std::filesystem::path& folder) {
+  std::error_code error;
+  if (std::filesystem::is_directory(folder, error)) return;
+
+  const std::string doing = "cannot create the state folder " + folder.string();
+  const auto parent = (folder.has_filename() ? folder : folder.parent_path()).parent_path();
+  std::filesystem::create_directories(parent, error);
+  if (error) throw std::system_error(error, doing);
+  if (::mkdir(folder.c_str(), 0700) < 0) {
+    const std::error_code cause(errno, std::generic_category());
+    if (!std::filesystem::is_directory(folder, error)) throw std::system_error(cause, doing);
+  }
+
+  // SQLite flushes the folder's own entries, but not the entry that names the folder.
+  const FileDescriptor above(::open(parent.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (above) ::fsync(above.get());
+}
+
+StateLock::StateLock(const std::filesystem::path& folder, const std::filesystem::path& configuration) {
+  create_state_folder(folder);
+  const auto path = folder / "lock";
+  file_ = FileDescriptor(
+      checked(::open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600), "cannot open " + path.string()));
+
+  if (!lock_soon(file_, path)) {
+    std::string holder;
+    std::getline(std::ifstream(path), holder);
+    throw std::runtime_error(fmt::format(
+        "another daemon ({}) is using the state folder {}; stop it, or set another host.state_dir",
+        holder.empty() ? "unnamed" : holder, folder.string()));
+  }
+  // The text is only for that message, so a full disk need not stop the start.
+  const std::string text = this_daemon(configuration);
+  [[maybe_unused]] const bool written =
+      ::ftruncate(file_.get(), 0) == 0 && ::write(file_.get(), text.data(), text.size()) > 0;
+}
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+#include "jobkeel/services/log_record.hpp"
+
+/// A record as one line, without its newline. The daemon's log and `jobkeel logs` share these.
+
+namespace jobkeel::detail {
+
+std::string as_json(const LogRecord& record);
+
+/// `2026-03-01 03:30:00.125 INFO  backup #42.1 stdout: done`, for attempt 1 of job 42.
+std::string as_text(const LogRecord& record, bool coloured);
+
+}  // namespace jobkeel::detail
