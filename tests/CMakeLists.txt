@@ -15,5 +15,6 @@ endfunction()
 
 add_subdirectory(services/container)
 if(NOT JOBKEEL_CONTAINER_ONLY)
+  add_subdirectory(support)
   add_subdirectory(config)
 endif()

@@ -1,0 +1,5 @@
+add_library(jobkeel_test_support STATIC daemon.cpp document.cpp process.cpp sandbox.cpp wait.cpp)
+target_include_directories(jobkeel_test_support PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+target_link_libraries(jobkeel_test_support PUBLIC jobkeel::services)
+set_target_properties(jobkeel_test_support PROPERTIES UNITY_BUILD ON)
+jobkeel_enable_warnings(jobkeel_test_support)
