@@ -33,6 +33,12 @@ Channel memory_channel(std::string_view contents = {}) {
   return {FileDescriptor(checked(::open(name.c_str(), O_RDONLY | O_CLOEXEC), name)), std::move(writer)};
 }
 
+Channel pipe_channel() {
+  std::array<int, 2> ends{};
+  checked(::pipe2(ends.data(), O_CLOEXEC), "pipe2");
+  return {FileDescriptor(ends[0]), FileDescriptor(ends[1])};
+}
+
 Channel terminal_channel() {
   FileDescriptor reader(checked(::posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC), "posix_openpt"));
   checked(::unlockpt(reader.get()), "unlockpt");
@@ -77,6 +83,7 @@ Process::Process(const Launch& launch) {
   const Channel input = memory_channel(launch.input);
   Channel output = launch.on_terminal ? terminal_channel() : memory_channel();
   Channel errors = memory_channel();
+  Channel exec_notice = pipe_channel();
 
   id_ = checked(::fork(), "fork");
   if (id_ == 0) {
@@ -88,6 +95,10 @@ Process::Process(const Launch& launch) {
     if (launch.prepare) launch.prepare();
     if (::chdir(launch.directory.c_str()) == 0) ::execve(argv[0], argv.data(), envp.data());
     ::_exit(127);
+  }
+  // Until the exec, which closes this pipe, a signal would meet the test's own handlers.
+  exec_notice.writer = {};
+  for (char byte = 0; ::read(exec_notice.reader.get(), &byte, 1) < 0 && errno == EINTR;) {
   }
   out_source_ = std::move(output.reader);
   err_source_ = std::move(errors.reader);
