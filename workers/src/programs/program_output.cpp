@@ -43,9 +43,9 @@ std::string OutputStream::ending() const {
   std::string_view all = last_bytes_;
   all = all.substr(0, all.find_last_not_of(blank_characters) + 1);
   std::string_view end = last_bytes(all, ending_length);
-  if (end.size() == all.size()) return std::string(end);
+  if (end.size() == all.size()) return storable(end);
   if (const std::size_t cut = end.find('\n'); cut != std::string_view::npos) end.remove_prefix(cut + 1);
-  return "…" + std::string(end);
+  return "…" + storable(end);
 }
 
 void OutputStream::add_to_line(std::string_view bytes) {

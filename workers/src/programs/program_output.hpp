@@ -26,7 +26,7 @@ class OutputStream {
   /// The last line that is not blank: as JSON if it parses, else as a string. Null if there is none.
   Json result() const;
 
-  /// The last whole lines, for an error message.
+  /// The last whole lines, for an error message, which a NUL would cut short.
   std::string ending() const;
 
  private:
