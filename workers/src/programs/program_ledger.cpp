@@ -11,6 +11,7 @@
 
 #include <fmt/format.h>
 
+#include "programs/spawn.hpp"
 #include "store/random_id.hpp"
 
 namespace jobkeel::detail {
@@ -103,7 +104,10 @@ std::size_t ProgramLedger::take_line() {
   const std::lock_guard lock(mutex_);
   const auto line =
       static_cast<std::size_t>(std::find(in_use_.begin(), in_use_.end(), false) - in_use_.begin());
-  if (line == in_use_.size()) in_use_.push_back(false);
+  if (line == in_use_.size()) {
+    in_use_.push_back(false);
+    make_room_for_programs(in_use_.size());
+  }
   in_use_[line] = true;
   return line;
 }

@@ -3,7 +3,9 @@
 #include <fcntl.h>
 #include <spawn.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 #include <cstring>
@@ -95,6 +97,15 @@ class SpawnSettings {
 };
 
 }  // namespace
+
+void make_room_for_programs(std::size_t count) {
+  // Twice what a program needs at the most, which leaves half for the rest of the process.
+  constexpr rlim_t descriptors_each = 16;
+  rlimit limit{};
+  if (::getrlimit(RLIMIT_NOFILE, &limit) < 0 || limit.rlim_cur >= count * descriptors_each) return;
+  limit.rlim_cur = std::min<rlim_t>(count * descriptors_each, limit.rlim_max);
+  ::setrlimit(RLIMIT_NOFILE, &limit);
+}
 
 Spawned spawn(const Invocation& invocation) {
   const auto cannot_start = [&](std::string_view why) {

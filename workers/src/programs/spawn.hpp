@@ -28,4 +28,8 @@ struct Spawned {
 /// its three. The caller must reap it. Throws std::runtime_error that says why it cannot start.
 Spawned spawn(const Invocation& invocation);
 
+/// Raises the soft limit on open files, if it is too low for so many programs at once. It goes no higher
+/// than that, because programs inherit it. One thread at a time.
+void make_room_for_programs(std::size_t count);
+
 }  // namespace jobkeel::detail
