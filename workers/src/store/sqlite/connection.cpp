@@ -14,6 +14,11 @@ namespace {
 
 constexpr std::chrono::milliseconds lock_patience = std::chrono::seconds(15);
 
+std::size_t longest_path() {
+  return static_cast<std::size_t>(sqlite3_vfs_find(nullptr)->mxPathname) -
+         std::string_view("-journal").size();
+}
+
 }  // namespace
 
 Rows::~Rows() { sqlite3_reset(statement_); }
@@ -51,6 +56,12 @@ void Rows::refuse_column(int index) const {
 }
 
 Connection::Connection(std::filesystem::path file) : file_(std::move(file)) {
+  // SQLite would only say that it cannot open the file.
+  std::error_code unresolved;
+  if (const std::size_t longest = longest_path();
+      weakly_canonical(file_, unresolved).native().size() > longest)
+    fail(fmt::format("SQLite takes a path of up to {} bytes; set a shorter host.state_dir", longest));
+
   sqlite3* database = nullptr;
   const int status = sqlite3_open_v2(
       file_.c_str(), &database, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, nullptr);
