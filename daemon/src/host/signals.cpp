@@ -20,7 +20,9 @@ Signals::Signals(EventLoop& loop) : signals_(loop.context(), SIGTERM, SIGINT, SI
   struct sigaction inherited{};
   if (::sigaction(SIGCHLD, nullptr, &inherited) == 0 && inherited.sa_handler == SIG_IGN)
     std::signal(SIGCHLD, SIG_DFL);
+  // A write to a closed pipe, or past the limit on a file's size, is then an error like any other.
   std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
 }
 
 Signals::~Signals() { mask_daemon_signals(SIG_BLOCK); }
