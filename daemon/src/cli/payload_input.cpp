@@ -27,8 +27,9 @@ std::string read_input(int descriptor, detail::ByteSize limit, bool in_lines) {
     if (count < 0 && errno == EINTR) continue;
     const std::string_view piece(
         buffer.data(), static_cast<std::size_t>(detail::checked(count, "cannot read standard input")));
-    if (const std::size_t newline = piece.rfind('\n'); in_lines && newline != std::string_view::npos)
-      payload_start = bytes.size() + newline;
+    if (const std::size_t line_end = piece.find_last_of("\r\n");
+        in_lines && line_end != std::string_view::npos)
+      payload_start = bytes.size() + line_end;
     bytes += piece;
     if (bytes.size() > detail::largest_request / 2)
       throw UsageError("the input is over the limit of 512 MiB; send it in parts");
@@ -65,6 +66,11 @@ std::vector<std::string> read_payload_lines(int descriptor, detail::ByteSize lim
     if (!problem) payloads.emplace_back(line);
     if (problem && ++bad_lines <= most_lines_reported)
       problems += fmt::format("\nline {}: {}", number, *problem);
+  }
+  if (bad_lines > 1 && !detail::payload_problem(input, {input.size()})) {
+    throw UsageError(
+        "no job was added: the input is one JSON document on several lines; for one job, write - "
+        "instead of --lines; for a job for each item of a list, pipe it through jq -c '.[]'");
   }
   if (bad_lines > most_lines_reported)
     problems += fmt::format("\nand {} more lines", bad_lines - most_lines_reported);
