@@ -9,6 +9,7 @@
 #include "control/control_client.hpp"
 #include "host/state_folder.hpp"
 #include "jobkeel/services/detail/command_bus.hpp"
+#include "jobkeel/services/errors.hpp"
 #include "logging/no_log.hpp"
 #include "operations/registration.hpp"
 
@@ -28,6 +29,8 @@ void tolerate_problems(const detail::LoadedSettings& loaded) {
   }
   print_error("warning: the daemon would not start with this configuration:\n" + report(loaded.problems));
 }
+
+bool may_hide_workers(const Problem& problem) { return problem.path.empty() || problem.path == "workers"; }
 
 }  // namespace
 
@@ -75,9 +78,15 @@ std::string Operator::execute(std::string_view name, const std::string& json) {
     tolerate_problems(loaded_);
     in_process_ = std::make_unique<InProcess>(loaded_.settings);
   }
-  std::string result = in_process_->execute(name, json);
-  if (name == detail::Enqueue::name) wake_new_daemon();
-  return result;
+  try {
+    std::string result = in_process_->execute(name, json);
+    if (name == detail::Enqueue::name) wake_new_daemon();
+    return result;
+  } catch (const InvalidCommand& error) {
+    if (std::ranges::none_of(loaded_.problems, may_hide_workers)) throw;
+    throw detail::ConfigurationError(std::string(error.what()) +
+                                     "\nthe mistake above may be the cause; mend it first");
+  }
 }
 
 /// One that has started since we looked may already have found the queue empty.
