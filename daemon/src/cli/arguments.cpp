@@ -50,7 +50,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or a bad argument, 78 bad configurat
       const auto chosen = app_.get_subcommands();
       throw UsageError(fmt::format("{}\nsee `{} {}--help`{}", error.what(), app_.get_name(),
                                    chosen.empty() ? "" : chosen[0]->get_name() + ' ',
-                                   chosen.empty() ? "; flags go after the subcommand" : ""));
+                                   argv[1][0] == '-' ? "; flags go after the subcommand" : ""));
     }
     if (chosen_ == nullptr) throw UsageError("a subcommand is needed\n\n" + app_.help());
     return chosen_;
