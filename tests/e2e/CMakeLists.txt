@@ -1,0 +1,18 @@
+jobkeel_add_tests(e2e
+  command_line_test.cpp
+  configuration_test.cpp
+  crashes_test.cpp
+  enqueue_test.cpp
+  logs_test.cpp
+  policies_test.cpp
+  programs_test.cpp
+  stopping_test.cpp
+  store_test.cpp
+  systemd_test.cpp)
+target_link_libraries(e2e_tests PRIVATE jobkeel_test_support SQLite::SQLite3)
+target_compile_definitions(e2e_tests PRIVATE
+  JOBKEEL_BINARY="$<TARGET_FILE:jobkeel>"
+  JOBKEEL_DEMO="${PROJECT_SOURCE_DIR}/config/jobkeel.yaml")
+add_dependencies(e2e_tests jobkeel)
+jobkeel_enable_warnings(e2e_tests)
+jobkeel_precompile(e2e_tests <catch2/catch.hpp> <fstream> <sstream>)

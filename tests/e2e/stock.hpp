@@ -1,0 +1,40 @@
+#pragma once
+
+#include <catch2/catch.hpp>
+
+#include "support/daemon.hpp"
+#include "support/wait.hpp"
+
+namespace jobkeel::test {
+
+using Catch::Contains;
+using Catch::EndsWith;
+using Catch::StartsWith;
+using Catch::VectorContains;
+
+/// A sandbox for the stock binary.
+class Stock : public Sandbox {
+ public:
+  explicit Stock(std::string_view configuration) : Sandbox(JOBKEEL_BINARY, configuration) {}
+
+  /// The first that the worker was given.
+  Document job_of(const std::string& worker) const { return jobs({"--worker", worker}).at(0); }
+
+  Strings states() const { return column(jobs(), "state"); }
+
+  void write_program(std::string_view name, std::string_view bytes) const {
+    permissions(write(name, bytes), std::filesystem::perms::owner_all);
+  }
+};
+
+/// Gives one job to a worker with these settings, allows it one attempt, and returns it as it ended.
+inline Document outcome_of(const std::string& settings, std::string payload = "{}") {
+  const Stock box("defaults: {retry: {attempts: 1}}\nworkers:\n  task: " + settings);
+  const JobId id = box.enqueue("task", std::move(payload));
+  box.drain();
+  return box.job(id);
+}
+
+inline Strings outcomes_in(const Document& job) { return column(job.list("history"), "outcome"); }
+
+}  // namespace jobkeel::test
