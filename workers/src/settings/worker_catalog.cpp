@@ -1,5 +1,7 @@
 #include "jobkeel/workers/detail/worker_catalog.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "jobkeel/services/detail/command_catalog.hpp"
