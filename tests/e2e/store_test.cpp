@@ -1,4 +1,5 @@
 #include <sys/resource.h>
+#include <sys/stat.h>
 
 #include <sqlite3.h>
 
@@ -46,6 +47,22 @@ TEST_CASE("the store is a versioned SQLite file in WAL mode in a private folder"
   CHECK(Database(box).run("PRAGMA journal_mode") == "wal");
   CHECK(Database(box).run("PRAGMA user_version") != "0");
   CHECK(status(box / "state").permissions() == std::filesystem::perms::owner_all);
+}
+
+TEST_CASE("a new store in an existing folder is for that folder's owner alone") {
+  const Stock box(one_logging_worker);
+  const uid_t owner = ::geteuid() == 0 ? 65534 : ::geteuid();
+  create_directory(box / "state");
+  REQUIRE(::chown((box / "state").c_str(), owner, ::getegid()) == 0);
+  const Daemon daemon(box);
+  box.enqueue("task");
+
+  for (const char* suffix : {"", "-wal", "-shm"}) {
+    struct stat file{};
+    REQUIRE(::stat((box / store_name).concat(suffix).c_str(), &file) == 0);
+    CHECK(file.st_uid == owner);
+    CHECK((file.st_mode & ALLPERMS) == 0600);
+  }
 }
 
 TEST_CASE("a store of a newer version is refused untouched") {
