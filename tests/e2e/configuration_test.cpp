@@ -50,6 +50,11 @@ TEST_CASE("a payload placeholder in a shell script is refused with the safe way 
              Contains(R"(env: {PAYLOAD_FILE: "{{ payload.file }}"})"));
 }
 
+TEST_CASE("a path that starts with a tilde is refused with what to write instead") {
+  CHECK_THAT(refusal_of("host: {state_dir: ~/jobs}"), Contains("{{ env.HOME }}"));
+  CHECK_THAT(refusal_of("workers: {task: {run: pwd, directory: ~/work}}"), Contains("{{ env.HOME }}"));
+}
+
 TEST_CASE("what a YAML parser would misread or not explain is refused with its cause") {
   const auto [configuration, cause] = GENERATE(table<std::string, std::string>({
       {"workers:\n  a: {run: x}\n  a: {run: y}\n", "jobkeel.yaml:3:3"},

@@ -81,6 +81,8 @@ void detail::RunProgram::check(Reader& reader, const Value& source) const {
       reader.fail(text.location, fmt::format("{} cannot be the name of a variable", in_quotes(name)));
     }
   }
+  if (directory && directory->starts_with('~'))
+    reader.fail_member(source, "directory", "only a shell expands ~; write {{ env.HOME }} instead");
   if (shell && !shell->arguments.empty()) {
     const auto per_job = [](const TextTemplate& text) {
       return text.uses(Source::payload) || text.uses(Source::job);
