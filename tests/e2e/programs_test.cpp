@@ -206,7 +206,7 @@ TEST_CASE("a program's exit ends its run although a descendant holds the pipe") 
 defaults: {at_start: true}
 workers:
   careless: {run: 'flock -s gate true & echo $!'}
-  detached: {run: 'setsid flock -s gate true & echo $!'}
+  detached: {run: [setsid, --wait, sh, -c, 'flock -s gate true & echo $!']}
 )");
   const Gate gate(box);
   box.drain();

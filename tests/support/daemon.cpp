@@ -1,5 +1,7 @@
 #include "support/daemon.hpp"
 
+#include <cstdio>
+#include <cstdlib>
 #include <stdexcept>
 
 #include "support/wait.hpp"
@@ -14,9 +16,10 @@ Daemon::~Daemon() {
   signal(SIGTERM);
   signal(SIGINT);
   try {
-    wait_until("the daemon to exit", [this] { return !running(); });
-  } catch (const std::exception&) {
-    // Ignored: ~Process kills it.
+    wait();
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    if (std::uncaught_exceptions() == 0) std::abort();
   }
 }
 

@@ -13,7 +13,8 @@ class Daemon : public Process {
   explicit Daemon(const Sandbox& sandbox);
   /// Waits for nothing.
   explicit Daemon(const Launch& launch) : Process(launch) {}
-  /// Cancels what still runs, so that a failed test leaves no program behind.
+  /// Cancels what still runs, so that a failed test leaves no program behind. A daemon that then hangs,
+  /// or has a sanitizer's report, aborts the test.
   ~Daemon();
 
   Documents records() { return documents_in(err()); }
