@@ -24,6 +24,11 @@ struct BackgroundSink::Buffer {
       lock.lock();
       writing = false;
       changed.notify_all();
+
+      // Lines gather meanwhile. Otherwise a busy daemon would wake this thread for nearly every one.
+      lock.unlock();
+      std::this_thread::sleep_for(std::chrono::milliseconds(2));
+      lock.lock();
     }
   }
 
