@@ -122,7 +122,8 @@ bool has_work(Connection& db, std::span<const std::string> workers) {
   const auto snapshot = Transaction::for_reading(db);
   return std::ranges::any_of(workers, [&](const std::string& worker) {
     return db.value<bool>(R"sql(
-      SELECT EXISTS (SELECT 1 FROM jobs WHERE state IN ('ready', 'running') AND worker = ?1)
+      SELECT EXISTS (SELECT 1 FROM jobs WHERE state = 'ready' AND worker = ?1)
+          OR EXISTS (SELECT 1 FROM jobs WHERE state = 'running' AND worker = ?1)
           OR EXISTS (SELECT 1 FROM jobs WHERE state = 'scheduled' AND worker = ?1 AND attempts > 0)
     )sql",
                           worker);

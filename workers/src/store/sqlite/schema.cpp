@@ -31,10 +31,11 @@ constexpr std::array schema_scripts{R"sql(
     payload        TEXT    NOT NULL
   ) STRICT;
 
-  CREATE INDEX        jobs_by_state ON jobs (state, worker, priority DESC);
-  CREATE INDEX        jobs_due      ON jobs (run_at)             WHERE state = 'scheduled';
-  CREATE INDEX        jobs_suspect  ON jobs (state, worker)      WHERE crashes >= 2;
-  CREATE UNIQUE INDEX jobs_unique   ON jobs (worker, unique_key) WHERE unique_key IS NOT NULL;
+  CREATE INDEX        jobs_ready   ON jobs (worker, priority DESC) WHERE state = 'ready';
+  CREATE INDEX        jobs_running ON jobs (worker)                WHERE state = 'running';
+  CREATE INDEX        jobs_due     ON jobs (run_at)                WHERE state = 'scheduled';
+  CREATE INDEX        jobs_suspect ON jobs (state, worker)         WHERE crashes >= 2;
+  CREATE UNIQUE INDEX jobs_unique  ON jobs (worker, unique_key)    WHERE unique_key IS NOT NULL;
 
   CREATE TABLE runs (
     job_id      INTEGER NOT NULL,

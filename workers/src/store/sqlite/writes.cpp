@@ -132,17 +132,11 @@ class Writing {
     )sql");
     take(jobs, claim.worker, claim.limit - jobs.size(), R"sql(
       SELECT id, attempts + 1, correlation_id, lease + 1, crashes >= 2, scheduled_at, payload
-      FROM jobs INDEXED BY jobs_by_state
+      FROM jobs INDEXED BY jobs_ready
       WHERE crashes < 2 AND state = 'ready' AND worker = ?
       ORDER BY priority DESC, id LIMIT ?
     )sql");
-    for (const ClaimedJob& job : jobs) {
-      db_.run(
-          "UPDATE jobs SET state = 'running', attempts = attempts + 1, lease = lease + 1, started_at = ? "
-          "WHERE id = ?",
-          now_, job.lease.job.job_id);
-      moved(claim.worker, JobState::ready, JobState::running);
-    }
+    if (!jobs.empty()) mark_running(jobs);
     return jobs;
   }
 
@@ -156,6 +150,21 @@ class Writing {
       lease.job.worker = worker;
       jobs.push_back(std::exchange(job, {}));
     }
+  }
+
+  /// In one statement, which takes little more than half the time of one for each job.
+  void mark_running(const std::vector<ClaimedJob>& jobs) {
+    std::vector<JobId> ids;
+    ids.reserve(jobs.size());
+    for (const ClaimedJob& job : jobs) {
+      ids.push_back(job.lease.job.job_id);
+      moved(job.lease.job.worker, JobState::ready, JobState::running);
+    }
+    db_.run(R"sql(
+      UPDATE jobs SET state = 'running', attempts = attempts + 1, lease = lease + 1, started_at = ?
+      WHERE id IN (SELECT value FROM json_each(?))
+    )sql",
+            now_, fmt::format("[{}]", fmt::join(ids, ",")));
   }
 
   bool close(const Outcome& outcome, JobState state) {
