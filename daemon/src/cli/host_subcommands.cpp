@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <csignal>
 #include <cstdlib>
 
@@ -39,9 +41,18 @@ std::string triggers_text(const detail::WorkerSettings& worker) {
   return triggers.empty() ? "on enqueue" : fmt::to_string(fmt::join(triggers, ", "));
 }
 
+/// Left alone, glibc raises both thresholds to fit the largest block freed so far, and a daemon keeps the
+/// memory of its largest request for life.
+void give_back_large_blocks() {
+  constexpr int large = 2 << 20;
+  ::mallopt(M_MMAP_THRESHOLD, large);
+  ::mallopt(M_TRIM_THRESHOLD, large);
+}
+
 }  // namespace
 
 int run(const Options& options) {
+  give_back_large_blocks();
   EventLoop loop;
   detail::Signals signals(loop);
   const detail::LoadedSettings loaded(options.sources);
