@@ -22,10 +22,10 @@ void print_error(std::string_view message);
 std::vector<std::string_view> lines_of(std::string_view text);
 
 struct Cell {
-  Cell(std::string bytes, Colour shown_in = Colour::plain)
-      : text(std::move(bytes)), colour(shown_in) {}  // NOLINT(google-explicit-constructor)
-  Cell(const char* bytes, Colour shown_in = Colour::plain)
-      : text(bytes), colour(shown_in) {}  // NOLINT(google-explicit-constructor)
+  // NOLINTBEGIN(google-explicit-constructor)
+  Cell(std::string bytes, Colour shown_in = Colour::plain) : text(std::move(bytes)), colour(shown_in) {}
+  Cell(const char* bytes, Colour shown_in = Colour::plain) : text(bytes), colour(shown_in) {}
+  // NOLINTEND(google-explicit-constructor)
 
   std::string text;  ///< Any bytes.
   Colour colour;
