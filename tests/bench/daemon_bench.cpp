@@ -26,6 +26,11 @@ constexpr std::chrono::seconds idle_time{5};
 constexpr std::int64_t most_idle_wake_ups = 5;
 constexpr double most_idle_milliseconds = 5;
 
+struct Drain {
+  double rate = 0;
+  Seconds cpu_time{};  ///< Unlike the rate, it hardly depends on what else the machine is doing.
+};
+
 std::string logging_worker(int concurrency) {
   return fmt::format("workers: {{bench: {{command: log, concurrency: {}}}}}", concurrency);
 }
@@ -45,7 +50,7 @@ class DaemonBench {
   explicit DaemonBench(std::filesystem::path binary) : binary_(std::move(binary)) {}
 
   bool run() {
-    fmt::print("{} `command: log` jobs on SQLite, {} cores\n\n", job_count,
+    fmt::print("{} `command: log` jobs on SQLite, {} cores, the median of three drains\n\n", job_count,
                std::thread::hardware_concurrency());
     measure_drain(1);
     measure_drain(24);
@@ -55,23 +60,27 @@ class DaemonBench {
 
  private:
   void measure_drain(int concurrency) {
-    std::array<double, 3> rates{};
-    for (double& rate : rates) rate = job_count / time_one_drain(concurrency).count();
-    std::ranges::sort(rates);
+    std::array<Drain, 3> drains;
+    for (Drain& drain : drains) drain = time_one_drain(concurrency);
+    std::ranges::sort(drains, {}, &Drain::rate);
+    const auto& [slowest, median, fastest] = drains;
     report(fmt::format("drain, concurrency {}", concurrency),
-           fmt::format("{:.0f} jobs/s (median; {:.0f} to {:.0f})", rates[1], rates[0], rates[2]),
-           fmt::format("{} or more", least_jobs_a_second), rates[1] >= least_jobs_a_second);
+           fmt::format("{:.0f} jobs/s ({:.0f} to {:.0f}), {:.2f} s of CPU", median.rate, slowest.rate,
+                       fastest.rate, median.cpu_time.count()),
+           fmt::format("{} or more", least_jobs_a_second), median.rate >= least_jobs_a_second);
   }
 
   /// The whole life of the process, from its start to its exit.
-  Seconds time_one_drain(int concurrency) const {
+  Drain time_one_drain(int concurrency) const {
     const Sandbox box(binary_, logging_worker(concurrency));
     box.enqueue_many("bench", job_count);
 
+    const Seconds cpu_before = cpu_time_of_ended_children();
     const auto start = std::chrono::steady_clock::now();
     Daemon daemon(box.launch({"run", "--until-idle"}));
     wait_until("the drain", [&] { return !daemon.running(); });
     const Seconds took = std::chrono::steady_clock::now() - start;
+    const Seconds cpu_time = cpu_time_of_ended_children() - cpu_before;
 
     const Finished finished = daemon.wait();
     const std::int64_t succeeded = succeeded_in(box);
@@ -81,7 +90,7 @@ class DaemonBench {
           fmt::format("the daemon exited with {}, with {} jobs succeeded and {} of them logged",
                       finished.code, succeeded, logged));
     }
-    return took;
+    return {job_count / took.count(), cpu_time};
   }
 
   /// The jobs go through the daemon here, so that whatever their intake leaves behind is counted too.
@@ -115,7 +124,7 @@ class DaemonBench {
   void report(std::string_view what, std::string_view figure, std::string_view target, bool met) {
     double load = 0;
     ::getloadavg(&load, 1);
-    fmt::print("{:<28}{:<44}target {:<16}{:<8}load {:.2f}\n", what, figure, target, met ? "met" : "MISSED",
+    fmt::print("{:<28}{:<48}target {:<16}{:<8}load {:.2f}\n", what, figure, target, met ? "met" : "MISSED",
                load);
     std::fflush(stdout);
     all_met_ = all_met_ && met;

@@ -1,5 +1,7 @@
 #include "bench/process_usage.hpp"
 
+#include <sys/resource.h>
+
 #include <ctime>
 #include <stdexcept>
 
@@ -37,6 +39,13 @@ ProcessUsage usage_of(pid_t id) {
   for (const auto& thread : std::filesystem::directory_iterator(process / "task"))
     usage.wake_ups += status_field(thread, "voluntary_ctxt_switches");
   return usage;
+}
+
+std::chrono::microseconds cpu_time_of_ended_children() {
+  rusage usage{};
+  ::getrusage(RUSAGE_CHILDREN, &usage);
+  return std::chrono::seconds(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+         std::chrono::microseconds(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
 }
 
 }  // namespace jobkeel::test

@@ -17,4 +17,6 @@ struct ProcessUsage {
 
 ProcessUsage usage_of(pid_t id);
 
+std::chrono::microseconds cpu_time_of_ended_children();
+
 }  // namespace jobkeel::test
