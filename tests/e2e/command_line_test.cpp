@@ -43,7 +43,7 @@ TEST_CASE("the version and the help need no configuration and the help has examp
 
 TEST_CASE("wrong usage exits with 2 and says what is wrong") {
   const auto [arguments, message] = GENERATE(table<Strings, std::string>({
-      {{}, "a subcommand is needed"},
+      {Strings(), "a subcommand is needed"},
       {{"stauts"}, R"(did you mean "status"?)"},
       {{"jobs", "--frob"}, "--frob"},
       {{"-c", "jobkeel.yaml", "jobs"}, "flags go after the subcommand"},
