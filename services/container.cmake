@@ -3,7 +3,7 @@ jobkeel_add_library(container
   src/container/construction.cpp
   src/container/disposal.cpp
   src/container/errors.cpp
-  src/container/loop_guard.cpp
+  src/container/lookup_loop.cpp
   src/container/messages.cpp
   src/container/owning_resolver.cpp
   src/container/plan_cache.cpp
@@ -16,6 +16,7 @@ jobkeel_add_library(container
   src/container/service_collection.cpp
   src/container/service_graph.cpp
   src/container/service_key.cpp
+  src/container/signature_choice.cpp
   src/container/singleton_gate.cpp
   src/container/type_id.cpp)
 target_link_libraries(jobkeel_container PUBLIC Threads::Threads)

@@ -1,12 +1,11 @@
 // How an owner makes objects. This is the hot path: it reads the plan and decides nothing.
 
-#include <algorithm>
 #include <cstring>
 #include <mutex>
 #include <new>
 #include <utility>
 
-#include "container/loop_guard.hpp"
+#include "container/lookup_loop.hpp"
 #include "container/messages.hpp"
 #include "container/record.hpp"
 #include "container/root.hpp"
@@ -14,14 +13,24 @@
 namespace jobkeel::detail::di {
 namespace {
 
-/// Threads share the root's storage. A scope's needs no lock.
-template <class Action>
-auto with_storage(const Owner& owner, Action action) {
-  if (!owner.is_root()) [[likely]] {
-    return action();
-  }
-  const std::lock_guard lock(owner.root().storage_mutex());
-  return action();
+// Threads share the root's storage. A scope's needs no lock.
+
+class RootLock {
+ public:
+  explicit RootLock(Root& root) : lock_(root.storage_mutex()) {}
+
+ private:
+  std::lock_guard<std::mutex> lock_;
+};
+
+struct NoLock {
+  explicit NoLock(Root& /*root*/) {}
+};
+
+template <class Lock>
+std::byte* allocate_under(Root& root, Arena& arena, std::size_t size) {
+  const Lock lock(root);
+  return arena.allocate(size);
 }
 
 void count_towards_leak(const Root& root, const Node& transient) {
@@ -31,40 +40,79 @@ void count_towards_leak(const Root& root, const Node& transient) {
 
 }  // namespace
 
-void* Owner::resolve(const Node& node) {
-  void* const ready = node.ready.load(std::memory_order_acquire);
-  return ready != nullptr ? ready : resolve_unready(node);
+template <class Lock>
+[[gnu::always_inline]] inline Record& Owner::construct(const Node& node) try {
+  Resolved resolved;
+  if (!node.dependencies.empty()) obtain_dependencies(node, resolved.data());
+
+  std::byte* const memory = allocate_under<Lock>(root_, arena_, node.footprint);
+  Record& record = *::new (memory) Record;
+  try {
+    record.service = node.make(record.storage(), resolved.data(), node.factory);
+  } catch (...) {
+    const Lock lock(root_);
+    arena_.give_back(memory, node.footprint);
+    throw;
+  }
+  record.node = &node;
+  if (node.destroy != nullptr) {
+    const Lock lock(root_);
+    record.older = std::exchange(newest_, &record);
+  }
+  return record;
+} catch (UnwindingLoop& loop) {
+  loop.pass_through(node);
+  throw;
 }
 
-void* Owner::resolve_unready(const Node& node) {
+[[gnu::always_inline]] inline void* Owner::obtain(const Node& node) {
   if (node.lifetime == Lifetime::scoped) {
-    Record*& bucket = scoped_[node.index % scoped_.size()];
+    Record*& bucket = scoped_[node.bucket];
     for (const Record* record = bucket; record != nullptr; record = record->next_in_bucket) {
       if (record->node == &node) return record->service;
     }
-    Record& record = construct(node);
+    Record& record = construct<NoLock>(node);
     record.next_in_bucket = std::exchange(bucket, &record);
     return record.service;
   }
-  if (node.lifetime == Lifetime::singleton) return root_.singletons().singleton(node);
+  if (void* const ready = node.ready.load(std::memory_order_acquire)) return ready;
+  if (node.kind == Node::Kind::service && node.lifetime == Lifetime::transient && !is_root()) {
+    return construct<NoLock>(node).service;
+  }
+  return obtain_uncommon(node);
+}
+
+// The recursion goes through here, so that it costs one call for each consumer and not for each dependency.
+void Owner::obtain_dependencies(const Node& consumer, void** services) {
+  for (const Node* dependency : consumer.dependencies) *services++ = obtain(*dependency);
+}
+
+void* Owner::resolve(const Node& node) {
+  const PendingLookup lookup(node);
+  return obtain(node);
+}
+
+// Kept out of line, so that a scope's own objects do not pay for its registers and its stack.
+[[gnu::noinline]] void* Owner::obtain_uncommon(const Node& node) {
   if (node.kind == Node::Kind::resolver) return &resolver_;
   if (node.kind == Node::Kind::constant) return nullptr;
+  if (node.lifetime == Lifetime::singleton) return root_.singletons().singleton(node);
   if (is_root()) count_towards_leak(root_, node);
-  return node.kind == Node::Kind::list ? list(node) : construct(node).service;
+  return node.kind == Node::Kind::list ? list(node) : construct<RootLock>(node).service;
 }
 
 void* Owner::singleton(const Node& node) {
-  LoopGuard::refuse_repeat(node);
   const SingletonGate::Turn turn(root_.gate(), node);
   if (void* const ready = node.ready.load(std::memory_order_acquire)) return ready;
-  void* const service = construct(node).service;
+  void* const service = construct<RootLock>(node).service;
   node.ready.store(service, std::memory_order_release);
   return service;
 }
 
 void* Owner::list(const Node& node) {
-  const std::size_t size = (node.dependencies.size() + 1) * sizeof(void*);
-  std::byte* const array = with_storage(*this, [&] { return arena_.allocate(size, alignof(void*)); });
+  const std::size_t size = Arena::rounded((node.dependencies.size() + 1) * sizeof(void*));
+  std::byte* const array =
+      is_root() ? allocate_under<RootLock>(root_, arena_, size) : allocate_under<NoLock>(root_, arena_, size);
   // Copied as bytes, because the consumer reads them as pointers to its own service type.
   std::byte* next = array;
   for (const Node* member : node.dependencies) {
@@ -74,38 +122,6 @@ void* Owner::list(const Node& node) {
   }
   std::memset(next, 0, sizeof(void*));
   return array;
-}
-
-Owner::Record& Owner::construct(const Node& node) {
-  const LoopGuard guard(node);
-  Resolved resolved;
-  void** next = resolved.data();
-  for (const Node* dependency : node.dependencies) *next++ = resolve(*dependency);
-
-  const std::size_t record_offset = (node.recipe->size + alignof(Record) - 1) & -alignof(Record);
-  const std::size_t size = record_offset + sizeof(Record);
-  const std::size_t alignment = std::max(node.recipe->alignment, alignof(Record));
-  std::byte* const storage = with_storage(*this, [&] { return arena_.allocate(size, alignment); });
-  void* service = nullptr;
-  try {
-    service = node.signature->make(storage, resolved.data(), node.factory);
-  } catch (...) {
-    with_storage(*this, [&] { arena_.give_back(storage, size); });
-    throw;
-  }
-  Record& record = *::new (storage + record_offset) Record{&node, storage, service};
-  with_storage(*this, [&] { adopt(record); });
-  return record;
-}
-
-void Owner::adopt(Record& record) {
-  const Teardown& teardown = record.node->recipe->teardown;
-  if (teardown.async_dispose != nullptr) {
-    needs_async_disposal_ = true;
-  } else if (teardown.destroy == nullptr && teardown.dispose == nullptr) {
-    return;
-  }
-  record.older = std::exchange(newest_, &record);
 }
 
 }  // namespace jobkeel::detail::di

@@ -19,10 +19,9 @@ std::string report(std::initializer_list<std::string> lines) {
 /// Empty for the steps that only the container knows of: lists, and the values that it holds for a parameter.
 std::string name_of(const Node& node) {
   if (node.recipe == nullptr) return {};
-  if (node.kind == Node::Kind::call && node.registration != nullptr) return node.registration->name;
+  if (node.has_role(Role::call)) return node.registration->name;
   if (!node.recipe->product) return node.kind == Node::Kind::call ? "the invoked function" : "";
-  const bool is_alias = node.registration != nullptr && node.registration->role == Role::alias;
-  return service_name(is_alias ? node.recipe->service : node.recipe->product, node.key);
+  return service_name(node.has_role(Role::alias) ? node.recipe->service : node.recipe->product, node.key);
 }
 
 /// As in "OrderCache (singleton, main.cpp:31)".
@@ -47,12 +46,6 @@ const Node* consumer_in(const Path& path) {
     if (!name_of(**node).empty()) return *node;
   }
   return nullptr;
-}
-
-Path way_to_scoped(const Node& from) {
-  Path path{&from};
-  while (path.back()->towards_scoped != path.back()) path.push_back(path.back()->towards_scoped);
-  return path;
 }
 
 std::string cure_for_missing(const Dependency& wanted, const ServiceKey& key, const Registry& registry) {
@@ -105,11 +98,10 @@ std::string loop_message(const Path& loop) {
                  "other up after construction"});
 }
 
-std::string captive_message(const Node& singleton, const Node& dependency) {
-  Path path = way_to_scoped(dependency);
-  path.insert(path.begin(), &singleton);
+std::string captive_message(const Node& singleton, const Path& way) {
   return report(
-      {introduce(singleton) + " cannot hold " + introduce(*path.back()), arrows(path),
+      {introduce(singleton) + " cannot hold " + introduce(*way.back()),
+       name_of(singleton) + " -> " + arrows(way),
        "make " + name_of(singleton) + " scoped, or give it a ScopeFactory& and open a scope for each use"});
 }
 

@@ -22,7 +22,7 @@ std::string missing_message(const Path& path, const Dependency& wanted, const Se
 /// `loop` starts and ends with the same node.
 std::string loop_message(const Path& loop);
 
-std::string captive_message(const Node& singleton, const Node& dependency);
+std::string captive_message(const Node& singleton, const Path& way);
 std::string scoped_at_root_message(const Node& wanted);
 std::string by_value_message(const Node& consumer, TypeId service);
 std::string read_only_message(const Path& path, const Node& service);

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "container/record.hpp"
+#include "jobkeel/services/container/detail/owner.hpp"
 #include "jobkeel/services/container/detail/registration.hpp"
 
 namespace jobkeel::detail::di {
@@ -28,8 +30,15 @@ struct Node {
 
   const Recipe* recipe = nullptr;
   const Signature* signature = nullptr;
-  void* factory = nullptr;
   std::vector<const Node*> dependencies;
+
+  // What constructing and ending need of the above, copied here to be one load away.
+  void* (*make)(void* storage, void* const* resolved, void* context) = nullptr;
+  void* factory = nullptr;
+  void (*destroy)(void* storage) = nullptr;
+  bool has_disposal_member = false;
+  std::size_t bucket = 0;
+  std::size_t footprint = 0;  ///< Of a record and the product after it.
 
   /// The next step towards a scoped service, which is the node itself if it is one. Null if the root can
   /// resolve this node.
@@ -38,8 +47,28 @@ struct Node {
   /// Null for what nobody registered: a list, a held value, a class or function that a caller brought along.
   const Registration* registration = nullptr;
   ServiceKey key;
+
+  void use(const Signature& chosen) {
+    signature = &chosen;
+    make = chosen.make;
+    destroy = recipe->teardown.destroy;
+    has_disposal_member = recipe->teardown.dispose != nullptr || recipe->teardown.async_dispose != nullptr;
+    bucket = index % Owner::bucket_count;
+    footprint = Arena::rounded(sizeof(Record) + recipe->size);
+  }
+
+  bool has_role(Registration::Role role) const {
+    return registration != nullptr && registration->role == role;
+  }
 };
 
 using Path = std::vector<const Node*>;
+
+/// From a node whose `towards_scoped` is set to the scoped service, both included.
+inline Path way_to_scoped(const Node& from) {
+  Path path{&from};
+  while (path.back()->towards_scoped != path.back()) path.push_back(path.back()->towards_scoped);
+  return path;
+}
 
 }  // namespace jobkeel::detail::di

@@ -21,15 +21,8 @@ void OwningResolver::fail_disposal(std::exception_ptr failure) {
 }
 
 void OwningResolver::advance_disposal(detail::di::TypeId awaitable, void* step) {
-  if (owner_ != nullptr) owner_->advance_disposal(awaitable, step);
+  if (owner_ != nullptr) owner_->dispose_step(awaitable, step);
 }
-
-Scope::Scope(const ScopeFactory& scopes)
-    : OwningResolver(&services_),
-      root_(scopes.root_.share()),
-      services_(scopes.root_, *this, detail::di::Owner::Place::scope) {}
-
-Scope::~Scope() { services_.dispose_and_warn(); }
 
 ServiceProvider::ServiceProvider(detail::di::Root& root) : OwningResolver(&root.singletons()) {}
 
@@ -43,7 +36,7 @@ ServiceProvider& ServiceProvider::operator=(ServiceProvider&& other) noexcept {
 }
 
 ServiceProvider::~ServiceProvider() {
-  if (owner_ != nullptr) owner_->root().release();
+  if (owner_ != nullptr) owner_->close();
 }
 
 }  // namespace jobkeel

@@ -17,7 +17,7 @@ class PlanCache {
   PlanCache();
 
   /// `key` is null when there is none.
-  const Node* find(const void* request, const ServiceKey* key) const {
+  [[gnu::always_inline]] const Node* find(const void* request, const ServiceKey* key) const {
     const Table& table = *current_.load(std::memory_order_acquire);
     for (std::size_t at = hash(request, key);; ++at) {
       const Entry* const entry = table.slots[at & table.mask].load(std::memory_order_acquire);

@@ -1,21 +1,15 @@
 #include "container/planner.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "container/messages.hpp"
+#include "container/signature_choice.hpp"
 #include "jobkeel/services/container/errors.hpp"
 #include "jobkeel/services/container/resolver.hpp"
 
 namespace jobkeel::detail::di {
-namespace {
-
-/// Whether this is the parameter through which a decorator of `service` receives what it wraps.
-bool takes_inner(const Dependency& wanted, TypeId service) {
-  return wanted.kind == Dependency::Kind::one && wanted.key == nullptr && wanted.service == service;
-}
-
-}  // namespace
 
 std::size_t Planner::Hash::operator()(const Identity& identity) const {
   return std::hash<const void*>{}(identity.registration) ^ identity.service.hash() ^ identity.key.hash();
@@ -30,14 +24,13 @@ std::vector<std::string> Planner::plan_registrations() {
     if (registration.role == Registration::Role::call) {
       plan_unshared(Node::Kind::call, recipe, &registration);
     } else if (registry_.is_active(registration) && !is_template) {
-      const Match match{&registration, &recipe, registration.key};
-      plan_layer(match, registry_.decorators_of(match));
+      plan_service(registry_.match(registration, recipe, registration.key));
     }
   }
   for (const Registration& registration : registry_.registrations()) {
-    if (registration.role == Registration::Role::decorator) check_decorator_is_used(registration);
+    if (registration.role == Registration::Role::decorator) check_decorator(registration);
   }
-  return std::exchange(problems_, {});
+  return take_problems();
 }
 
 template <class Plan>
@@ -45,7 +38,7 @@ const Node& Planner::all_or_nothing(Plan plan) {
   const std::size_t kept = nodes_.size();
   try {
     const Node& node = plan();
-    if (!problems_.empty()) throw ServiceGraphError(std::move(problems_));
+    if (!problems_.empty()) throw ServiceGraphError(take_problems());
     return node;
   } catch (...) {
     std::erase_if(planned_, [&](const auto& entry) { return entry.second->index >= kept; });
@@ -83,7 +76,7 @@ const Node& Planner::plan(const Dependency& wanted, const ServiceKey& key) {
     case Dependency::Kind::held: return plan_unshared(Node::Kind::service, *wanted.holder, nullptr);
     case Dependency::Kind::key: {
       Node& node = add_node(Node::Kind::constant);
-      node.key = path_.back()->key;
+      if (!path_.empty()) node.key = path_.back()->key;
       node.ready = &node.key;
       return node;
     }
@@ -96,7 +89,8 @@ const Node& Planner::plan(const Dependency& wanted, const ServiceKey& key) {
 const Node& Planner::plan_one(const Dependency& wanted, const ServiceKey& key) {
   if (is_built_in(wanted.service, key)) return wanted.service == type_id<Resolver> ? resolver_ : scopes_;
   if (const auto match = registry_.newest(wanted, key)) return plan_match(wanted, *match);
-  if (wanted.kind == Dependency::Kind::one) report(missing_message(path_, wanted, key, registry_));
+  if (wanted.kind == Dependency::Kind::one)
+    problems_.push_back(missing_message(path_, wanted, key, registry_));
   return null_;
 }
 
@@ -110,36 +104,30 @@ const Node& Planner::plan_list(const Dependency& wanted, const ServiceKey& key) 
 }
 
 const Node& Planner::plan_match(const Dependency& wanted, const Match& match) {
-  const Node& node = plan_layer(match, registry_.decorators_of(match));
-  if (node.recipe->read_only && !wanted.read_only) report(read_only_message(path_, node));
+  const Node& node = plan_service(match);
+  if (node.recipe->read_only && !wanted.read_only) problems_.push_back(read_only_message(path_, node));
   return node;
 }
 
-const Node& Planner::plan_layer(const Match& match, std::span<const Registration* const> decorators) {
-  const Identity identity{match.registration, match.recipe->service, match.key, decorators.size()};
+const Node& Planner::plan_service(const Match& match) {
+  const Identity identity{match.registration, match.recipe->service, match.key, match.decorators.size()};
   if (const auto found = planned_.find(identity); found != planned_.end()) {
     if (Path loop(std::ranges::find(path_, found->second), path_.end()); !loop.empty()) {
       loop.push_back(found->second);
-      report(loop_message(loop));
+      problems_.push_back(loop_message(loop));
     }
     return *found->second;
   }
 
   Node& node = add_node(Node::Kind::service);
   planned_.emplace(identity, &node);
-  node.registration = decorators.empty() ? match.registration : decorators.back();
-  node.recipe = decorators.empty() ? match.recipe : node.registration->recipe;
+  const bool is_decorator = !match.decorators.empty();
+  node.registration = is_decorator ? match.decorators.back() : match.registration;
+  node.recipe = is_decorator ? node.registration->recipe : match.recipe;
   node.factory = node.registration->factory.get();
   node.lifetime = match.registration->lifetime;
   node.key = match.key;
-  if (decorators.empty()) {
-    plan_dependencies(node, nullptr, {});
-  } else {
-    plan_dependencies(node, &match, decorators.first(decorators.size() - 1));
-  }
-  if (node.registration->role == Registration::Role::alias)
-    node.lifetime = node.dependencies.front()->lifetime;
-  check_lifetimes(node);
+  plan_dependencies(node, is_decorator ? &match : nullptr);
   return node;
 }
 
@@ -147,51 +135,32 @@ const Node& Planner::plan_unshared(Node::Kind kind, const Recipe& recipe, const 
   Node& node = add_node(kind);
   node.recipe = &recipe;
   node.registration = registration;
-  plan_dependencies(node, nullptr, {});
-  check_lifetimes(node);
+  plan_dependencies(node, nullptr);
   return node;
 }
 
-void Planner::plan_dependencies(Node& node, const Match* inner,
-                                std::span<const Registration* const> inner_decorators) {
-  const TypeId decorated = inner != nullptr ? node.recipe->service : TypeId();
-  node.signature = &choose_signature(node, decorated);
-  bool wraps = false;
+void Planner::plan_dependencies(Node& node, const Match* decorated) {
+  node.use(choose_signature(node, registry_, problems_));
+  const Node* inner = nullptr;
   path_.push_back(&node);
   for (const Dependency* wanted : node.signature->dependencies) {
-    if (inner != nullptr && takes_inner(*wanted, decorated)) {
-      node.dependencies.push_back(&plan_layer(*inner, inner_decorators));
-      node.lifetime = node.dependencies.back()->lifetime;
-      wraps = true;
+    if (decorated != nullptr && takes_inner(*wanted, *node.registration)) {
+      Match wrapped = *decorated;
+      wrapped.decorators.pop_back();
+      inner = node.dependencies.emplace_back(&plan_service(wrapped));
     } else {
       node.dependencies.push_back(&plan(*wanted, key_of(*wanted)));
     }
   }
   path_.pop_back();
-  if (inner != nullptr && !wraps) report(decorator_without_inner_message(node));
-}
 
-// The longest that can be supplied. Failing that, the one that lacks least, whose gaps are then reported.
-const Signature& Planner::choose_signature(const Node& node, TypeId given) {
-  const Signature* best = nullptr;
-  std::pair<std::ptrdiff_t, std::size_t> best_rank;
-  bool tied = false;
-  for (const Signature& signature : node.recipe->signatures) {
-    std::pair rank{std::ptrdiff_t{0}, signature.dependencies.size()};
-    bool callable = true;
-    for (const Dependency* wanted : signature.dependencies) {
-      if (!takes_inner(*wanted, given) && !registry_.can_supply(*wanted, key_of(*wanted))) --rank.first;
-      if (wanted->kind != Dependency::Kind::value) continue;
-      callable = false;
-      if (registry_.newest(*wanted, {})) report(by_value_message(node, wanted->service));
-    }
-    if (!callable || (best != nullptr && rank < best_rank)) continue;
-    tied = best != nullptr && rank == best_rank;
-    best = &signature;
-    best_rank = rank;
+  if (node.has_role(Registration::Role::alias)) inner = node.dependencies.front();
+  if (inner != nullptr) {
+    node.lifetime = inner->lifetime;
+  } else if (decorated != nullptr) {
+    problems_.push_back(decorator_without_inner_message(node));
   }
-  if (tied && best_rank.first == 0) report(tie_message(node));
-  return *best;
+  check_lifetimes(node);
 }
 
 void Planner::check_lifetimes(Node& node) {
@@ -199,28 +168,36 @@ void Planner::check_lifetimes(Node& node) {
     node.towards_scoped = &node;
     return;
   }
+  std::set<const Node*> captives;
   for (const Node* dependency : node.dependencies) {
     if (dependency->towards_scoped == nullptr) continue;
-    if (node.lifetime == Lifetime::singleton) {
-      report(captive_message(node, *dependency));
-    } else if (node.towards_scoped == nullptr) {
+    if (node.lifetime == Lifetime::transient) {
       node.towards_scoped = dependency;
+      return;
+    }
+    const Path way = way_to_scoped(*dependency);
+    if (captives.insert(way.back()).second) problems_.push_back(captive_message(node, way));
+  }
+}
+
+void Planner::check_decorator(const Registration& decorator) {
+  // What it wraps may be a template's instantiation, or a wildcard's key, that no registration has asked for.
+  for (const Signature& signature : decorator.recipe->signatures) {
+    for (const Dependency* wanted : signature.dependencies) {
+      if (!takes_inner(*wanted, decorator)) continue;
+      if (const auto match = registry_.newest(*wanted, decorator.key)) plan_match(*wanted, *match);
     }
   }
-}
-
-void Planner::check_decorator_is_used(const Registration& decorator) {
-  const auto is_decorator = [&](const Node& node) { return node.registration == &decorator; };
-  const auto is_wildcard = [](const Registration* other) { return other->provides() && other->key.is_any(); };
-  const bool may_be_used_later =
-      !decorator.key.empty() && std::ranges::any_of(registry_.about(decorator.recipe->service), is_wildcard);
-  if (!may_be_used_later && std::ranges::none_of(nodes_, is_decorator)) {
-    report(nothing_to_decorate_message(decorator));
+  if (std::ranges::none_of(nodes_, [&](const Node& node) { return node.registration == &decorator; })) {
+    problems_.push_back(nothing_to_decorate_message(decorator));
   }
 }
 
-void Planner::report(std::string problem) {
-  if (std::ranges::find(problems_, problem) == problems_.end()) problems_.push_back(std::move(problem));
+// Each instantiation and each list is planned by itself, so one mistake can be met more than once.
+std::vector<std::string> Planner::take_problems() {
+  std::set<std::string> seen;
+  std::erase_if(problems_, [&](const std::string& problem) { return !seen.insert(problem).second; });
+  return std::exchange(problems_, {});
 }
 
 }  // namespace jobkeel::detail::di

@@ -53,14 +53,12 @@ class Planner {
   const Node& plan_one(const Dependency& wanted, const ServiceKey& key);
   const Node& plan_list(const Dependency& wanted, const ServiceKey& key);
   const Node& plan_match(const Dependency& wanted, const Match& match);
-  const Node& plan_layer(const Match& match, std::span<const Registration* const> decorators);
+  const Node& plan_service(const Match& match);
   const Node& plan_unshared(Node::Kind kind, const Recipe& recipe, const Registration* registration);
-  void plan_dependencies(Node& node, const Match* inner,
-                         std::span<const Registration* const> inner_decorators);
-  const Signature& choose_signature(const Node& node, TypeId given);
+  void plan_dependencies(Node& node, const Match* decorated);
   void check_lifetimes(Node& node);
-  void check_decorator_is_used(const Registration& decorator);
-  void report(std::string problem);
+  void check_decorator(const Registration& decorator);
+  std::vector<std::string> take_problems();
 
   const Registry& registry_;
   std::deque<Node> nodes_;

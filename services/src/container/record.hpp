@@ -1,17 +1,19 @@
 #pragma once
 
-#include "container/node.hpp"
-#include "jobkeel/services/container/detail/owner.hpp"
+#include "jobkeel/services/container/detail/arena.hpp"
 
 namespace jobkeel::detail::di {
 
-/// An object that an owner has made. The record lies in the owner's arena, straight after the object.
-struct Owner::Record {
+struct Node;
+
+/// An object that an owner has made. The object's storage follows the record in the owner's arena.
+struct alignas(Arena::alignment) Record {
   const Node* node;
-  void* storage;
   void* service;
   Record* older;
   Record* next_in_bucket;
+
+  void* storage() { return this + 1; }
 };
 
 }  // namespace jobkeel::detail::di

@@ -45,13 +45,13 @@ std::optional<Match> Registry::newest(const Dependency& wanted, const ServiceKey
       const auto candidates = about(service);
       for (auto candidate = candidates.rbegin(); candidate != candidates.rend(); ++candidate) {
         if ((*candidate)->key != registered || !is_active(**candidate)) continue;
-        if (const Recipe* recipe = recipe_for(wanted, **candidate)) return Match{*candidate, recipe, key};
+        if (const Recipe* recipe = recipe_for(wanted, **candidate)) return match(**candidate, *recipe, key);
       }
     }
     return std::nullopt;
   };
-  auto match = newest_under(key);
-  return match || key.empty() ? match : newest_under(ServiceKey::any());
+  auto exact = newest_under(key);
+  return exact || key.empty() ? exact : newest_under(ServiceKey::any());
 }
 
 std::vector<Match> Registry::all(const Dependency& wanted, const ServiceKey& key) const {
@@ -61,7 +61,7 @@ std::vector<Match> Registry::all(const Dependency& wanted, const ServiceKey& key
       const bool has_own_key = !candidate->key.empty() && !candidate->key.is_any();
       if (!(key.is_any() ? has_own_key : candidate->key == key) || !is_active(*candidate)) continue;
       if (const Recipe* recipe = recipe_for(wanted, *candidate)) {
-        matches.push_back({candidate, recipe, candidate->key});
+        matches.push_back(match(*candidate, *recipe, candidate->key));
       }
     }
   }
@@ -70,13 +70,13 @@ std::vector<Match> Registry::all(const Dependency& wanted, const ServiceKey& key
   return matches;
 }
 
-std::vector<const Registration*> Registry::decorators_of(const Match& match) const {
-  std::vector<const Registration*> decorators;
-  for (const Registration* candidate : about(match.recipe->service)) {
-    const bool same_key = candidate->key == match.key || (candidate->key.is_any() && !match.key.empty());
-    if (candidate->role == Registration::Role::decorator && same_key) decorators.push_back(candidate);
+Match Registry::match(const Registration& registration, const Recipe& recipe, const ServiceKey& key) const {
+  Match match{&registration, &recipe, key};
+  for (const Registration* other : about(recipe.service)) {
+    if (other->role != Registration::Role::decorator) continue;
+    if (other->key == key || (other->key.is_any() && !key.empty())) match.decorators.push_back(other);
   }
-  return decorators;
+  return match;
 }
 
 bool Registry::can_supply(const Dependency& wanted, const ServiceKey& key) const {

@@ -14,6 +14,9 @@ struct Match {
   const Registration* registration;
   const Recipe* recipe;
   ServiceKey key;
+
+  /// Innermost first.
+  std::vector<const Registration*> decorators;
 };
 
 /// Decides which registrations answer a request. It never changes, so any thread may ask.
@@ -31,8 +34,7 @@ class Registry {
   std::optional<Match> newest(const Dependency& wanted, const ServiceKey& key) const;
   std::vector<Match> all(const Dependency& wanted, const ServiceKey& key) const;
 
-  /// Innermost first.
-  std::vector<const Registration*> decorators_of(const Match& match) const;
+  Match match(const Registration& registration, const Recipe& recipe, const ServiceKey& key) const;
 
   /// Whether the dependency itself can be met, whatever becomes of its own dependencies.
   bool can_supply(const Dependency& wanted, const ServiceKey& key) const;

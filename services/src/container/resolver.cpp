@@ -18,6 +18,12 @@ const ServiceKey* key_or_null(const ServiceKey& key) { return key.empty() ? null
 
 [[noreturn]] void throw_scope_ended() { throw ServiceError("the scope has ended"); }
 
+inline di::Owner& still_open(di::Owner* owner) {
+  if (owner == nullptr || owner->root().singletons().has_ended()) di::Root::throw_ended();
+  if (owner->has_ended()) throw_scope_ended();
+  return *owner;
+}
+
 const di::Node& within_reach_of(const di::Owner& owner, const di::Node& node) {
   if (owner.is_root() && node.towards_scoped != nullptr) throw_scoped_at_root(node);
   return node;
@@ -27,28 +33,28 @@ bool is_from_caller(const di::Dependency* wanted) { return wanted->kind == di::D
 
 }  // namespace
 
-di::Owner& Resolver::open_owner() const {
-  if (owner_ == nullptr || owner_->root().singletons().has_ended()) di::Root::throw_ended();
-  if (owner_->has_ended()) throw_scope_ended();
-  return *owner_;
-}
-
 bool Resolver::is_root() const { return owner_ == nullptr || owner_->is_root(); }
 
-Scope Resolver::create_scope() const { return Scope(open_owner().root().scopes()); }
+Scope::Scope(di::Root& root) : OwningResolver(&services_), services_(root, *this, di::Owner::Place::scope) {
+  root.add_user();
+}
+
+Scope::Scope(const ScopeFactory& scopes) : Scope(still_open(&scopes.root_.singletons()).root()) {}
+
+Scope Resolver::create_scope() const { return Scope(still_open(owner_).root()); }
 
 void* Resolver::resolve(const di::Dependency& wanted) const {
-  di::Owner& owner = open_owner();
+  di::Owner& owner = still_open(owner_);
   return owner.resolve(within_reach_of(owner, owner.root().plan_for(wanted, nullptr)));
 }
 
 void* Resolver::resolve(const di::Dependency& wanted, const ServiceKey& key) const {
-  di::Owner& owner = open_owner();
+  di::Owner& owner = still_open(owner_);
   return owner.resolve(within_reach_of(owner, owner.root().plan_for(wanted, key_or_null(key))));
 }
 
 std::vector<void*> Resolver::resolve_all(const di::Dependency& wanted, const ServiceKey& key) const {
-  di::Owner& owner = open_owner();
+  di::Owner& owner = still_open(owner_);
   const di::Node& list = within_reach_of(owner, owner.root().plan_for(wanted, key_or_null(key)));
   std::vector<void*> services;
   services.reserve(list.dependencies.size());
@@ -57,14 +63,14 @@ std::vector<void*> Resolver::resolve_all(const di::Dependency& wanted, const Ser
 }
 
 bool Resolver::can_supply(const di::Dependency& wanted, const ServiceKey& key) const {
-  return open_owner().root().registry().can_supply(wanted, key);
+  return still_open(owner_).root().registry().can_supply(wanted, key);
 }
 
-void Resolver::check(const di::Recipe& call) const { open_owner().root().plan_for(call); }
+void Resolver::check(const di::Recipe& call) const { still_open(owner_).root().plan_for(call); }
 
 const di::Signature& Resolver::supply(const di::Recipe& call, void* const* arguments,
                                       di::Resolved& resolved) const {
-  di::Owner& owner = open_owner();
+  di::Owner& owner = still_open(owner_);
   const di::Node& node = within_reach_of(owner, owner.root().plan_for(call));
   for (std::size_t i = 0; i < node.dependencies.size(); ++i) {
     const di::Dependency* const wanted = node.signature->dependencies[i];

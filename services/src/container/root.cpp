@@ -15,16 +15,7 @@ Root::Root(std::vector<Registration> registrations, ReportWarning report_warning
   }
 }
 
-Root& Root::open(std::vector<Registration> registrations, ReportWarning report_warning) {
-  const std::shared_ptr<Root> root(new Root(std::move(registrations), std::move(report_warning)));
-  root->self_ = root;
-  return *root;
-}
-
-void Root::release() noexcept {
-  singletons_.dispose_and_warn();
-  const auto last_use = std::move(self_);
-}
+[[gnu::cold]] void Root::destroy() { delete this; }
 
 void Root::throw_ended() { throw ServiceError("the service provider has ended"); }
 
@@ -52,6 +43,16 @@ void Root::warn(std::string_view message) const noexcept {
     // Ignored: the warning goes to standard error after all.
   }
   std::fprintf(stderr, "jobkeel: %.*s\n", static_cast<int>(message.size()), message.data());
+}
+
+void Root::warn_of_failure(const std::exception_ptr& failure) const noexcept {
+  try {
+    std::rethrow_exception(failure);
+  } catch (const std::exception& error) {
+    warn(std::string("disposal failed: ") + error.what());
+  } catch (...) {
+    warn("disposal failed with an exception that is not a std::exception");
+  }
 }
 
 }  // namespace jobkeel::detail::di

@@ -1,7 +1,8 @@
 #pragma once
 
+#include <atomic>
+#include <exception>
 #include <functional>
-#include <memory>
 #include <mutex>
 #include <string_view>
 #include <vector>
@@ -19,14 +20,14 @@ class Root {
  public:
   using ReportWarning = std::function<void(std::string_view)>;
 
-  /// Throws ServiceGraphError. The root lasts until `release`, and after that for as long as a scope does.
-  static Root& open(std::vector<Registration> registrations, ReportWarning report_warning);
-  void release() noexcept;
+  /// Throws ServiceGraphError. The new root has one user, its provider.
+  Root(std::vector<Registration> registrations, ReportWarning report_warning);
 
-  /// For a new scope. Throws ServiceError once the provider has ended.
-  std::shared_ptr<Root> share() const {
-    if (singletons_.has_ended()) throw_ended();
-    return self_;
+  // Each scope is a user too, so that one which outlasts the provider fails cleanly. The count is kept here
+  // because a ScopeFactory has only a reference, and a scope is too cheap to afford shared_from_this.
+  void add_user() { users_.fetch_add(1, std::memory_order_relaxed); }
+  void remove_user() {
+    if (users_.fetch_sub(1, std::memory_order_acq_rel) == 1) destroy();
   }
 
   [[noreturn]] static void throw_ended();
@@ -43,6 +44,7 @@ class Root {
   }
 
   void warn(std::string_view message) const noexcept;
+  void warn_of_failure(const std::exception_ptr& failure) const noexcept;
 
   const Registry& registry() const { return registry_; }
   const ScopeFactory& scopes() const { return scopes_; }
@@ -53,7 +55,8 @@ class Root {
   std::mutex& storage_mutex() { return storage_mutex_; }
 
  private:
-  Root(std::vector<Registration> registrations, ReportWarning report_warning);
+  ~Root() = default;
+  void destroy();
 
   const Node& plan_and_remember(const Dependency& wanted, const ServiceKey* key);
   const Node& plan_and_remember(const Recipe& call);
@@ -71,7 +74,7 @@ class Root {
   std::mutex storage_mutex_;
   Owner singletons_{*this, resolver_, Owner::Place::root};
 
-  std::shared_ptr<Root> self_;  // The provider's share, kept here so that a ScopeFactory can copy it.
+  std::atomic<std::size_t> users_ = 1;  // Far from `cache_`, which threads only read.
 };
 
 }  // namespace jobkeel::detail::di

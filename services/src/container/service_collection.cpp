@@ -30,7 +30,7 @@ ServiceCollection& ServiceCollection::on_warning(std::function<void(std::string_
 }
 
 ServiceProvider ServiceCollection::build() const {
-  return ServiceProvider(detail::di::Root::open(registrations_, report_warning_));
+  return ServiceProvider(*new detail::di::Root(registrations_, report_warning_));
 }
 
 }  // namespace jobkeel

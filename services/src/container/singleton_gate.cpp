@@ -1,5 +1,6 @@
 #include "container/singleton_gate.hpp"
 
+#include "container/lookup_loop.hpp"
 #include "container/messages.hpp"
 #include "jobkeel/services/container/errors.hpp"
 
@@ -22,7 +23,7 @@ SingletonGate::Turn::~Turn() {
   gate_.turn_ended_.notify_all();
 }
 
-// Two threads that enter a loop of manual lookups from different ends would wait for each other for ever.
+// In a loop of manual lookups a thread would wait for itself, or for one that entered from the other end.
 void SingletonGate::refuse_deadlock(const Node& wanted) const {
   Path chain{&wanted};
   for (;;) {
@@ -33,6 +34,7 @@ void SingletonGate::refuse_deadlock(const Node& wanted) const {
     if (awaited == awaited_by_.end()) return;
     chain.push_back(awaited->second);
   }
+  if (chain.size() == 1) throw UnwindingLoop(wanted);
   chain.push_back(&wanted);
   throw ServiceError(loop_message(chain));
 }

@@ -113,7 +113,6 @@ class Resolver {
  private:
   friend class detail::di::Root;
 
-  detail::di::Owner& open_owner() const;
   void* resolve(const detail::di::Dependency& wanted) const;
   void* resolve(const detail::di::Dependency& wanted, const ServiceKey& key) const;
   std::vector<void*> resolve_all(const detail::di::Dependency& wanted, const ServiceKey& key) const;

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory>
-
 #include "jobkeel/services/container/detail/owner.hpp"
 #include "jobkeel/services/container/owning_resolver.hpp"
 
@@ -17,10 +15,13 @@ class Scope : public OwningResolver {
   explicit Scope(const ScopeFactory& scopes);
 
   /// As `dispose()`, but a failure is reported as a warning.
-  ~Scope();
+  ~Scope() { services_.close(); }
 
  private:
-  std::shared_ptr<detail::di::Root> root_;
+  friend class Resolver;
+
+  explicit Scope(detail::di::Root& root);
+
   detail::di::Owner services_;
 };
 

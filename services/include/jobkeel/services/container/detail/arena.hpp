@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
+#include <utility>
 
 namespace jobkeel::detail::di {
 
@@ -16,14 +16,14 @@ class Arena {
     if (newest_block_ != nullptr) free_blocks();
   }
 
-  /// `alignment` is a power of two.
-  std::byte* allocate(std::size_t size, std::size_t alignment) {
-    const std::size_t padding = -reinterpret_cast<std::uintptr_t>(next_) & (alignment - 1);
-    if (padding + size > static_cast<std::size_t>(end_ - next_))
-      return allocate_in_new_block(size, alignment);
-    std::byte* const start = next_ + padding;
-    next_ = start + size;
-    return start;
+  static constexpr std::size_t alignment = alignof(std::max_align_t);
+  static constexpr std::size_t rounded(std::size_t size) { return (size + alignment - 1) & -alignment; }
+
+  /// `size` has been `rounded`.
+  std::byte* allocate(std::size_t size) {
+    if (size > static_cast<std::size_t>(end_ - next_)) [[unlikely]]
+      add_block(size);
+    return std::exchange(next_, next_ + size);
   }
 
   /// Takes an allocation back if it is the latest, so that retrying a constructor uses no more memory.
@@ -35,13 +35,13 @@ class Arena {
   struct Block;
   static constexpr std::size_t own_size = 1024;
 
-  std::byte* allocate_in_new_block(std::size_t size, std::size_t alignment);
+  void add_block(std::size_t size);
   void free_blocks();
 
   std::byte* next_ = own_;
   std::byte* end_ = own_ + own_size;
   Block* newest_block_ = nullptr;
-  alignas(std::max_align_t) std::byte own_[own_size];
+  alignas(alignment) std::byte own_[own_size];
 };
 
 }  // namespace jobkeel::detail::di

@@ -27,7 +27,8 @@ struct Construction<Class, Types<P...>, Members<M...>> {
 
   template <class Service>
   static void* make_in_place(void* storage, void* const* resolved, void* /*context*/) {
-    auto* const object = ::new (storage) Class(construct(resolved, std::index_sequence_for<P...>{}));
+    auto* const object =
+        ::new (place_in<Class>(storage)) Class(construct(resolved, std::index_sequence_for<P...>{}));
     if constexpr (sizeof...(M) > 0) {
       try {
         fill(*object, resolved);

@@ -116,7 +116,7 @@ struct FactoryRecipe {
     if constexpr (std::is_reference_v<Result>) {
       return as_service(Injected::apply(factory, resolved));
     } else {
-      return as_service(*::new (storage) Stored(Injected::apply(factory, resolved)));
+      return as_service(*::new (place_in<Stored>(storage)) Stored(Injected::apply(factory, resolved)));
     }
   }
 

@@ -15,36 +15,43 @@ namespace jobkeel::detail::di {
 
 class Root;
 struct Node;
+struct Record;
 
 /// The objects of one scope, or of the root: it makes them by the plan, finds them again, and ends them.
 class Owner {
  public:
   enum class Place { root, scope };
 
+  static constexpr std::size_t bucket_count = 8;
+
   Owner(Root& root, Resolver& resolver, Place place) : root_(root), resolver_(resolver), place_(place) {}
 
   Root& root() const { return root_; }
   bool is_root() const { return place_ == Place::root; }
   bool has_ended() const { return ended_; }
-  bool needs_async_disposal() const { return needs_async_disposal_; }
+  bool needs_async_disposal() const;
 
   void* resolve(const Node& node);
 
   void dispose();
-  void dispose_and_warn() noexcept;
-  void advance_disposal(TypeId awaitable, void* step);
+  void dispose_step(TypeId awaitable, void* step);
   void fail_disposal(std::exception_ptr failure);
 
- private:
-  struct Record;
+  /// Disposes, reports a failure as a warning, and lets go of the root. Nothing may be called after it.
+  void close() noexcept;
 
-  void* resolve_unready(const Node& node);
+ private:
+  void* obtain(const Node& node);
+  void obtain_dependencies(const Node& consumer, void** services);
+  void* obtain_uncommon(const Node& node);
   void* singleton(const Node& node);
   void* list(const Node& node);
-  Record& construct(const Node& node);
-  void adopt(Record& record);
 
-  bool begin_to_dispose(const Record& record, TypeId awaitable, void* step);
+  template <class Lock>
+  Record& construct(const Node& node);
+
+  void tear_down(TypeId awaitable, void* step);
+  bool call_disposal_member(Record& record, TypeId awaitable, void* step);
 
   Root& root_;
   Resolver& resolver_;
@@ -52,14 +59,13 @@ class Owner {
   bool ended_ = false;
   bool tearing_down_ = false;
   bool awaiting_newest_ = false;
-  bool needs_async_disposal_ = false;
   std::exception_ptr first_failure_;
 
   /// The objects that have something to tear down, newest first.
   Record* newest_ = nullptr;
 
   /// The scoped objects, hashed. A slot for each registration would make every scope pay for all of them.
-  std::array<Record*, 16> scoped_{};
+  std::array<Record*, bucket_count> scoped_{};
   Arena arena_;
 };
 

@@ -8,7 +8,7 @@
 
 #include "jobkeel/services/container/annotations.hpp"
 #include "jobkeel/services/container/detail/recipe.hpp"
-#include "jobkeel/services/container/detail/teardown.hpp"
+#include "jobkeel/services/container/detail/storage.hpp"
 
 namespace jobkeel::detail::di {
 
@@ -121,10 +121,8 @@ struct Parameter<const Wrapper&> {
   }
 
   static constexpr Signature signature{dependencies_of<Wrapper>, &make};
-  static constexpr Recipe holder{.signatures = {&signature, 1},
-                                 .size = sizeof(Wrapper),
-                                 .alignment = alignof(Wrapper),
-                                 .teardown = teardown_of<Wrapper>()};
+  static constexpr Recipe holder{
+      .signatures = {&signature, 1}, .size = sizeof(Wrapper), .teardown = teardown_of<Wrapper>()};
   static constexpr Dependency dependency{.kind = Dependency::Kind::held, .holder = &holder};
 
   static const Wrapper& unpack(void* resolved) { return *static_cast<const Wrapper*>(resolved); }

@@ -53,7 +53,8 @@ struct Signature {
   void* (*make)(void* storage, void* const* resolved, void* context) = nullptr;
 };
 
-/// How a product ends. Each function takes its storage, may throw, and is null if there is nothing to do.
+/// How a product ends. Each function takes its storage, may throw, and is null if there is nothing to do;
+/// `destroy` only if the others are too.
 struct Teardown {
   void (*destroy)(void* storage) = nullptr;
   void (*dispose)(void* storage) = nullptr;
@@ -70,9 +71,8 @@ struct Recipe {
   bool read_only = false;
   std::span<const Signature> signatures = {};
 
-  /// Zero for a product that the container does not own.
+  /// The bytes of storage that the product needs; none if the container does not own it.
   std::size_t size = 0;
-  std::size_t alignment = 1;
   Teardown teardown = {};
 };
 
