@@ -20,3 +20,5 @@ jobkeel_add_library(container
   src/container/singleton_gate.cpp
   src/container/type_id.cpp)
 target_link_libraries(jobkeel_container PUBLIC Threads::Threads)
+
+include(${PROJECT_SOURCE_DIR}/cmake/generate_registration.cmake)

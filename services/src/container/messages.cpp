@@ -67,7 +67,7 @@ std::string cure_for_missing(const Dependency& wanted, const ServiceKey& key, co
     return "it is registered only as " + interface + " (" + short_location(other.where) + "); ask for that";
   }
   const std::string qualifier = key.empty() ? "" : "keyed(" + key.to_string() + ").";
-  return "register it, as in " + qualifier + "add_scoped<" + service + ">(), or ask for a " + service +
+  return "register it, as in " + qualifier + "add_scoped<" + service + ">(), or take it as " + service +
          "* if it is optional";
 }
 

@@ -27,7 +27,9 @@ template <class Argument>
 struct Passed<IfWanted<Argument>> : Passed<Argument> {
   static constexpr bool optional = true;
 
-  static void* address(IfWanted<Argument> wrapper) { return Passed<Argument>::address(wrapper.argument); }
+  static void* address(const IfWanted<Argument>& wrapper) {
+    return Passed<Argument>::address(wrapper.argument);
+  }
 };
 
 template <class P, class Reference>

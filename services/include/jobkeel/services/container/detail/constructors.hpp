@@ -89,6 +89,8 @@ template <class Class>
 constexpr auto find_constructors() {
   if constexpr (std::is_abstract_v<Class>) {
     return Types<>{};
+  } else if constexpr (!std::is_class_v<Class>) {
+    return Types<Types<>>{};
   } else if constexpr (requires(Class* self) { lists_own(self, typename Class::InjectedConstructors{}); }) {
     return listed_constructors(typename Class::InjectedConstructors{});
   } else if constexpr (std::is_aggregate_v<Class>) {
