@@ -1,8 +1,10 @@
 jobkeel_add_library(config
   src/layers/configuration.cpp
+  src/layers/environment.cpp
   src/layers/files.cpp
   src/layers/merge.cpp
   src/layers/overrides.cpp
+  src/options/options_catalog.cpp
   src/placeholders/placeholders.cpp
   src/yaml/anchors.cpp
   src/yaml/diagnosis.cpp

@@ -1,5 +1,6 @@
 jobkeel_add_library(daemon
   src/cli/arguments.cpp
+  src/cli/call.cpp
   src/cli/enqueue.cpp
   src/cli/entry.cpp
   src/cli/host_subcommands.cpp
@@ -8,12 +9,17 @@ jobkeel_add_library(daemon
   src/cli/output.cpp
   src/cli/payload_input.cpp
   src/cli/status.cpp
-  src/control/control_client.cpp
+  src/control/client.cpp
   src/control/control_server.cpp
   src/control/control_socket.cpp
+  src/control/dispatcher.cpp
   src/control/protocol.cpp
+  src/control/socket_transport.cpp
+  src/host/application.cpp
   src/host/host.cpp
   src/host/lifecycle.cpp
+  src/host/reloader.cpp
+  src/host/runtime.cpp
   src/host/settings.cpp
   src/host/signals.cpp
   src/host/state_folder.cpp
@@ -25,10 +31,13 @@ jobkeel_add_library(daemon
   src/operations/registration.cpp)
 add_library(jobkeel::jobkeel ALIAS jobkeel_daemon)
 target_link_libraries(jobkeel_daemon
-  PUBLIC jobkeel::workers
-  PRIVATE jobkeel::systemd CLI11::CLI11 spdlog::spdlog)
+  PUBLIC jobkeel::systemd jobkeel::workers
+  PRIVATE CLI11::CLI11 spdlog::spdlog)
 target_compile_definitions(jobkeel_daemon PRIVATE JOBKEEL_VERSION="${PROJECT_VERSION}")
 jobkeel_precompile(jobkeel_daemon ${JOBKEEL_ASIO_HEADERS} <fmt/format.h> <boost/describe.hpp>)
+
+jobkeel_add_library(testing EXCLUDE_FROM_ALL src/testing/test_host.cpp)
+target_link_libraries(jobkeel_testing PUBLIC jobkeel::jobkeel)
 
 add_executable(jobkeel src/main.cpp)
 target_link_libraries(jobkeel PRIVATE jobkeel::jobkeel)

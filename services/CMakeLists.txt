@@ -4,29 +4,40 @@ if(JOBKEEL_CONTAINER_ONLY)
 endif()
 
 jobkeel_add_library(services
-  src/commands/command_bus.cpp
   src/commands/command_catalog.cpp
+  src/commands/local_commands.cpp
   src/data/boost_json.cpp
-  src/data/duration.cpp
   src/data/encoding.cpp
   src/data/json_parser.cpp
   src/data/json_writer.cpp
   src/data/problem.cpp
+  src/data/random_id.cpp
   src/data/reader.cpp
   src/data/scalar_bindings.cpp
   src/data/spelling.cpp
   src/data/text.cpp
-  src/data/time.cpp
   src/data/value.cpp
   src/events/event_bus.cpp
+  src/events/events.cpp
   src/hosting/async_dispose.cpp
   src/hosting/background_service.cpp
   src/hosting/boost_asio.cpp
   src/hosting/event_loop.cpp
+  src/hosting/host_configuration.cpp
   src/hosting/host_lifetime.cpp
+  src/hosting/hosted_catalog.cpp
   src/hosting/resumption.cpp
+  src/hosting/subscription.cpp
   src/hosting/thread_pool.cpp
-  src/logging/logger.cpp)
+  src/logging/logger.cpp
+  src/time/duration.cpp
+  src/time/periodic_timer.cpp
+  src/time/time.cpp
+  src/work/box.cpp
+  src/work/errors.cpp
+  src/work/pipeline.cpp
+  src/work/work_context.cpp
+  src/work/work_runner.cpp)
 target_link_libraries(jobkeel_services PUBLIC jobkeel::container Boost::headers fmt::fmt Threads::Threads)
 target_compile_definitions(jobkeel_services PUBLIC BOOST_ASIO_SEPARATE_COMPILATION)
 jobkeel_precompile(jobkeel_services ${JOBKEEL_ASIO_HEADERS} <fmt/format.h>)

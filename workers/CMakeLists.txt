@@ -17,7 +17,6 @@ jobkeel_add_library(workers
   src/settings/run_settings.cpp
   src/settings/worker_catalog.cpp
   src/settings/worker_settings.cpp
-  src/store/random_id.cpp
   src/store/sqlite/connection.cpp
   src/store/sqlite/queries.cpp
   src/store/sqlite/schema.cpp

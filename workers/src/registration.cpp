@@ -10,18 +10,21 @@
 namespace jobkeel::detail {
 
 void add_job_queue(ServiceCollection& services) {
-  services.add_singleton<WorkerCatalog>().add_singleton<StoreWriter>().add_singleton<JobQueue>();
+  services.add_singleton<WorkerCatalog>()
+      .add_singleton<StoreWriter>()
+      .add_singleton<JobQueue>()
+      .add_alias<JobIntake, JobQueue>();
 }
 
 void add_workers(ServiceCollection& services, CommandCatalog& commands) {
-  services.add_singleton<WorkerTools>([](EventLoop& loop, CommandBus& bus, StoreWriter& writer,
+  services.add_singleton<WorkerTools>([](EventLoop& loop, WorkRunner& runner, StoreWriter& writer,
                                          const Clock& clock, const HostLog& log, const ProgramHost& host) {
-    return WorkerTools{loop, bus, writer, clock, {log, "worker"}, host.kill_after};
+    return WorkerTools{loop, runner, writer, clock, {log, "worker"}, host.kill_after};
   });
   services.add_singleton<ProgramLedger>().add_singleton<WorkerService>().add_singleton<IntervalTrigger>();
 
-  commands.add<RunProgram, RunHandler>(services, "run", Reach::configuration);
-  commands.add<Json, LogHandler>(services, "log", Reach::workers);
+  commands.add_class<RunProgram, RunHandler>(services, "run", CommandKind::action);
+  commands.add_class<LogPayload, LogHandler>(services, "log", CommandKind::named);
 }
 
 }  // namespace jobkeel::detail

@@ -78,7 +78,9 @@ std::optional<fs::path> find_main_file(const ConfigurationSources& sources, Prob
     return find_named_file(named, "JOBKEEL_CONFIG", problems);
 
   std::vector<std::string> places;
-  for (const std::string& stem : {sources.program, fmt::format("/etc/{0}/{0}", sources.program)}) {
+  std::vector<std::string> stems{sources.program, fmt::format("/etc/{0}/{0}", sources.program)};
+  if (sources.program != "jobkeel") stems.insert(stems.begin() + 1, "jobkeel");
+  for (const std::string& stem : stems) {
     if (auto file = find_either_spelling(stem, problems)) return file;
     const fs::path place = fs::path(".") / (stem + ".yaml");
     places.push_back(place.string() + (is_out_of_reach(place) ? " (cannot enter its folder)" : ""));

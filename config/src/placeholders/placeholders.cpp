@@ -20,7 +20,8 @@ struct Placeholder {
 };
 
 /// Reads `{{ source.name }}` at `start`. Braces that hold anything else belong to some other program.
-std::optional<Placeholder> placeholder_at(std::string_view text, std::size_t start) {
+std::optional<Placeholder> placeholder_at(std::string_view text, std::size_t start,
+                                          std::span<const std::string> job_sources) {
   const std::size_t first = std::min(text.find_first_not_of(' ', start + 2), text.size());
   const std::size_t last = std::min(text.find_first_of(" \t\n{}", first), text.size());
   const std::size_t closing = std::min(text.find_first_not_of(' ', last), text.size());
@@ -28,18 +29,18 @@ std::optional<Placeholder> placeholder_at(std::string_view text, std::size_t sta
 
   const std::string_view inside = text.substr(first, last - first);
   if (inside == "payload") return Placeholder{start, closing + 2, inside, {}};
-  for (const std::string_view prefix : {"env.", "secret.", "payload.", "job."}) {
-    if (!inside.starts_with(prefix) || inside == prefix) continue;
-    return Placeholder{start, closing + 2, prefix.substr(0, prefix.size() - 1), inside.substr(prefix.size())};
-  }
-  return std::nullopt;
+  const std::string_view source = inside.substr(0, inside.find('.'));
+  const bool known =
+      std::ranges::count(built_in_sources, source) > 0 || std::ranges::count(job_sources, source) > 0;
+  if (!known || inside.size() <= source.size() + 1) return std::nullopt;
+  return Placeholder{start, closing + 2, source, inside.substr(source.size() + 1)};
 }
 
-std::vector<Placeholder> placeholders_in(std::string_view text) {
+std::vector<Placeholder> placeholders_in(std::string_view text, std::span<const std::string> job_sources) {
   std::vector<Placeholder> found;
   for (std::size_t start = text.find("{{"); start != std::string_view::npos;
        start = text.find("{{", start + 1)) {
-    if (const auto placeholder = placeholder_at(text, start)) found.push_back(*placeholder);
+    if (const auto placeholder = placeholder_at(text, start, job_sources)) found.push_back(*placeholder);
   }
   return found;
 }
@@ -62,20 +63,27 @@ std::string_view constant_for(const Placeholder& placeholder,
 
 }  // namespace
 
-Reader settings_reader(Problems& problems,
-                       const std::map<std::string, std::string, std::less<>>& environment) {
-  return {problems, [&environment](std::string_view written) {
-            if (written.find('\0') != std::string_view::npos)
-              throw std::invalid_argument("a setting cannot hold a NUL character");
-            std::string filled;
-            std::size_t done = 0;
-            for (const Placeholder& placeholder : placeholders_in(written)) {
-              filled.append(written, done, placeholder.start - done)
-                  .append(constant_for(placeholder, environment));
-              done = placeholder.end;
-            }
-            return filled.append(written, done);
-          }};
+Reader::Fill constant_filler(std::map<std::string, std::string, std::less<>> environment,
+                             std::vector<std::string> job_sources) {
+  return [environment = std::move(environment),
+          job_sources = std::move(job_sources)](std::string_view written) {
+    if (written.find('\0') != std::string_view::npos)
+      throw std::invalid_argument("a setting cannot hold a NUL character");
+    std::string filled;
+    std::size_t done = 0;
+    for (const Placeholder& placeholder : placeholders_in(written, job_sources)) {
+      filled.append(written, done, placeholder.start - done).append(constant_for(placeholder, environment));
+      done = placeholder.end;
+    }
+    return filled.append(written, done);
+  };
+}
+
+const TextTemplate::Part* TextTemplate::untrusted_part() const {
+  const auto found = std::ranges::find_if(parts, [](const Part& part) {
+    return part.source == Source::payload || part.source == Source::service;
+  });
+  return found != parts.end() ? &*found : nullptr;
 }
 
 bool TextTemplate::uses(Source source) const { return std::ranges::count(parts, source, &Part::source) > 0; }
@@ -83,11 +91,13 @@ bool TextTemplate::uses(Source source) const { return std::ranges::count(parts, 
 std::string TextTemplate::to_string() const {
   std::string text;
   for (const Part& part : parts) {
-    if (part.source == Source::text) {
-      text += part.text;
-    } else {
-      text += fmt::format("{{{{ {}{}{} }}}}", part.source == Source::job ? "job" : "payload",
-                          part.text.empty() ? "" : ".", part.text);
+    switch (part.source) {
+      case Source::text: text += part.text; break;
+      case Source::payload:
+        text += part.text.empty() ? "{{ payload }}" : "{{ payload." + part.text + " }}";
+        break;
+      case Source::job: text += "{{ job." + part.text + " }}"; break;
+      case Source::service: text += "{{ " + part.text + " }}"; break;
     }
   }
   return text;
@@ -109,17 +119,22 @@ void Binding<TextTemplate>::read(Reader& reader, const Value& value, TextTemplat
     const std::string_view piece = written.substr(done, end - done);
     out.parts.push_back({.text = reader.fill(value, piece).value_or(std::string(piece))});
   };
-  for (const Placeholder& placeholder : placeholders_in(written)) {
+  for (const Placeholder& placeholder : placeholders_in(written, reader.job_sources())) {
     const bool of_job = placeholder.source == "job";
-    if (!of_job && placeholder.source != "payload") continue;
+    if (placeholder.source == "env" || placeholder.source == "secret") continue;
     if (of_job && std::ranges::count(job_fields, placeholder.name) == 0) {
       reader.fail(value.location,
                   fmt::format("a job has no field {}; {}", detail::in_quotes(placeholder.name),
                               detail::spelling_hint(placeholder.name, job_fields)));
     }
     add_text_up_to(placeholder.start);
-    out.parts.push_back(
-        {of_job ? TextTemplate::Source::job : TextTemplate::Source::payload, std::string(placeholder.name)});
+    if (of_job || placeholder.source == "payload") {
+      out.parts.push_back({of_job ? TextTemplate::Source::job : TextTemplate::Source::payload,
+                           std::string(placeholder.name)});
+    } else {
+      out.parts.push_back(
+          {TextTemplate::Source::service, fmt::format("{}.{}", placeholder.source, placeholder.name)});
+    }
     done = placeholder.end;
   }
   add_text_up_to(written.size());

@@ -81,6 +81,14 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or a bad argument, 78 bad configurat
     adding.add_flag("--lines", options_.lines,
                     "Add a job for each line of standard input: all of them or none");
 
+    CLI::App& calling =
+        add_printing("call", call, "Execute a remote command in the daemon, and print its result",
+                     "  {0} call quote '{{\"sku\": \"A-1\"}}'");
+    calling.add_option("COMMAND", options_.command, "A command that the application has marked remote")
+        ->required();
+    calling.add_option("JSON", options_.payload,
+                       "Its fields, or - to read them from standard input; the default is {}");
+
     add_printing("status", status, "Show the daemon, and each worker's jobs by state", "  {0} status");
 
     CLI::App& listing =

@@ -3,7 +3,6 @@
 
 #include "cli/options.hpp"
 #include "cli/output.hpp"
-#include "host/settings.hpp"
 #include "jobkeel/daemon/run.hpp"
 #include "jobkeel/services/container/errors.hpp"
 #include "jobkeel/services/detail/text.hpp"
@@ -21,17 +20,6 @@ void reserve_standard_descriptors() {
   for (int descriptor = 0; descriptor <= STDERR_FILENO; ++descriptor) {
     if (::fcntl(descriptor, F_GETFD) < 0) ::open("/dev/null", O_RDWR);
   }
-}
-
-detail::Environment process_environment() {
-  detail::Environment environment;
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view text = *entry;
-    const std::size_t equals = text.find('=');
-    if (equals != std::string_view::npos)
-      environment.emplace(text.substr(0, equals), text.substr(equals + 1));
-  }
-  return environment;
 }
 
 }  // namespace
@@ -55,7 +43,7 @@ int run(int argc, char** argv, const std::function<void(HostBuilder&)>& configur
     return fail(exit_usage, error.what());
   } catch (const InvalidCommand& error) {
     return fail(exit_usage, error.what());
-  } catch (const detail::ConfigurationError& error) {
+  } catch (const ConfigurationError& error) {
     return fail(exit_configuration, error.what());
   } catch (const ServiceGraphError& error) {
     return fail(exit_configuration, error.what());

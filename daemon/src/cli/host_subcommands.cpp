@@ -5,24 +5,46 @@
 
 #include "cli/options.hpp"
 #include "cli/output.hpp"
-#include "host/host.hpp"
+#include "host/runtime.hpp"
 #include "host/signals.hpp"
-#include "logging/daemon_log.hpp"
+#include "jobkeel/services/detail/text.hpp"
+#include "jobkeel/systemd/systemd_platform.hpp"
 #include "logging/no_log.hpp"
 
 namespace jobkeel::cli {
 namespace {
 
+HostBuilder application(const Options& options) {
+  HostBuilder builder;
+  if (options.configure) options.configure(builder);
+  builder.services().if_absent().add_singleton<Platform, SystemdPlatform>();
+  return builder;
+}
+
 /// A host that is never run.
 struct Inspection {
-  explicit Inspection(const Options& options)
-      : loaded(options.sources), host(loaded, loop, log, options.configure, {}) {}
+  explicit Inspection(const Options& options) : host(application(options), {options.sources, &log}, loop) {}
 
-  detail::LoadedSettings loaded;
   EventLoop loop;
   detail::NoLog log;
-  detail::Host host;
+  detail::Runtime host;
 };
+
+asio::awaitable<void> live_and_end(detail::Runtime& host) {
+  try {
+    co_await host.live([] {});
+  } catch (...) {
+    host.lifetime().report_fault("host", std::current_exception());
+  }
+  co_await host.end();
+}
+
+void reload(detail::Runtime& host, EventLoop& loop, const NamedLogger& log) {
+  if (host.lifetime().stop_token().stop_requested()) return;
+  loop.spawn(loop.async_run([&host] { host.reload(); }), {}, [log](const std::exception_ptr& error) {
+    if (error) log.error("the reload was refused, and nothing has changed: {}", detail::message_of(error));
+  });
+}
 
 std::string action_text(const detail::WorkerSettings& worker) {
   if (worker.command) return "command: " + *worker.command;
@@ -44,21 +66,23 @@ std::string triggers_text(const detail::WorkerSettings& worker) {
 int run(const Options& options) {
   EventLoop loop;
   detail::Signals signals(loop);
-  const detail::LoadedSettings loaded(options.sources);
-  detail::DaemonLog sink(loaded.settings.log.format);
-  detail::Host host(loaded, loop, sink, options.configure, {.until_idle = options.until_idle});
+  detail::Runtime host(application(options),
+                       {.configuration = options.sources, .until_idle = options.until_idle}, loop);
+  host.check();
+  host.take_state_folder();
 
-  signals.listen([&host, log = NamedLogger(host.log(), "host"), stops = 0](int signal) mutable {
-    if (signal == SIGHUP)
-      return log.warn("SIGHUP is ignored; restart the daemon to apply a changed configuration");
-    if (++stops == 1) return host.request_stop();
+  signals.listen([&host, &loop, log = NamedLogger(host.log(), "host"), stops = 0](int signal) mutable {
+    if (signal == SIGHUP) return reload(host, loop, log);
+    if (++stops == 1) return host.lifetime().request_stop();
     if (stops == 2) log.warn("a second signal: cancelling what still runs");
     host.cancel();
   });
+  loop.spawn(live_and_end(host), {}, [](const std::exception_ptr& /*reported*/) {});
+  host.run_loop();
 
-  const int code = host.run();
+  const int code = host.lifetime().faults().empty() ? 0 : 1;
   if (host.abandoned_work()) {
-    sink.flush();
+    host.flush_log();
     std::_Exit(code);
   }
   return code;
@@ -67,7 +91,7 @@ int run(const Options& options) {
 int check(const Options& options) {
   Inspection inspection(options);
   inspection.host.check();
-  const detail::LoadedSettings& loaded = inspection.loaded;
+  const detail::LoadedSettings& loaded = inspection.host.loaded();
   if (options.json) {
     print(to_json(loaded.settings));
     return 0;

@@ -101,7 +101,7 @@ int jobs(const Options& options) {
   if (options.state) query.state = state_named(*options.state);
   if (options.since) query.since = time_since(*options.since);
 
-  Operator operations(options.sources);
+  Operator operations(options);
   Table table({"ID", "WORKER", "STATE", "ATTEMPTS", "CREATED", "TOOK", "RESULT OR ERROR"});
   std::int64_t shown = 0;
   do {
@@ -120,7 +120,7 @@ int jobs(const Options& options) {
 }
 
 int show(const Options& options) {
-  const detail::JobWithHistory job = Operator(options.sources).execute(detail::ShowJob{*options.id});
+  const detail::JobWithHistory job = Operator(options).execute(detail::ShowJob{*options.id});
   options.json ? print(to_json(job)) : print_job(job);
   return 0;
 }
@@ -130,7 +130,7 @@ int logs(const Options& options) {
   query.job_id = options.id;
   query.worker = options.worker;
 
-  Operator operations(options.sources);
+  Operator operations(options);
   const bool coloured = detail::wants_colour(STDOUT_FILENO);
   do {
     const auto page = operations.execute(query);

@@ -6,9 +6,10 @@
 #include <boost/asio/use_future.hpp>
 
 #include "cli/output.hpp"
-#include "control/control_client.hpp"
+#include "control/dispatcher.hpp"
+#include "control/socket_transport.hpp"
 #include "host/state_folder.hpp"
-#include "jobkeel/services/detail/command_bus.hpp"
+#include "jobkeel/daemon/host_builder.hpp"
 #include "logging/no_log.hpp"
 #include "operations/registration.hpp"
 
@@ -31,51 +32,61 @@ void tolerate_problems(const detail::LoadedSettings& loaded) {
 
 }  // namespace
 
-/// The operations' own services and nothing else: never the application's.
+/// The operations' own services and nothing else. Of the application it has only the commands' types, to
+/// check payloads against.
 class Operator::InProcess {
  public:
-  explicit InProcess(const detail::Settings& settings) : provider_(build(settings)) {}
+  InProcess(const detail::Settings& settings, const Options& options) : provider_(build(settings, options)) {}
 
-  std::string execute(std::string_view name, const std::string& json) {
-    const WorkItem item{.payload = json};
-    const std::any from_payload;
-    auto& bus = provider_.get<detail::CommandBus>();
-    auto result = asio::co_spawn(
-        loop_.context(),
-        bus.async_execute(*commands_.find(name, detail::Reach::control_socket), from_payload, item),
-        asio::use_future);
+  detail::Answer answer(const detail::Request& request) {
+    auto result = asio::co_spawn(loop_.context(), provider_.get<detail::Dispatcher>().async_answer(request),
+                                 asio::use_future);
     loop_.context().restart();
     loop_.context().run();
-    return result.get().text;
+    return result.get();
   }
 
  private:
-  ServiceProvider build(const detail::Settings& settings) {
+  ServiceProvider build(const detail::Settings& settings, const Options& options) {
+    if (options.configure) options.configure(builder_);
+    detail::Application& app = detail::application_of(builder_);
     ServiceCollection services;
-    detail::add_operations(services, commands_, {settings, loop_, log_});
-    return services.build();
+    detail::CommandCatalog operations;
+    detail::add_operations(services, operations);
+    operations.seal(services);
+    detail::add_surroundings(services, settings, loop_, log_);
+    return services.add_instance(app.commands).add_instance(app.errors).build();
   }
 
   EventLoop loop_;
   Clock clock_;
   detail::NoLog sink_;
   HostLog log_{sink_, clock_};
-  detail::CommandCatalog commands_;
+  HostBuilder builder_;
   ServiceProvider provider_;
 };
 
-Operator::Operator(const ConfigurationSources& sources) : loaded_(sources), folder_(loaded_.state_folder()) {}
+Operator::Operator(const Options& options)
+    : options_(options), loaded_(options.sources), folder_(loaded_.state_folder()) {}
 
 Operator::~Operator() = default;
 
+Json Operator::call(std::string_view name, std::string_view json) const {
+  return {detail::result_of(detail::SocketTransport(folder_).send({name, json}))};
+}
+
 std::string Operator::execute(std::string_view name, const std::string& json) {
-  if (auto result = detail::call_daemon(folder_, name, json)) return std::move(*result);
+  try {
+    return call(name, json).text;
+  } catch (const Unavailable&) {
+    // Ignored: there is no daemon, and nothing was done.
+  }
 
   if (!in_process_) {
     tolerate_problems(loaded_);
-    in_process_ = std::make_unique<InProcess>(loaded_.settings);
+    in_process_ = std::make_unique<InProcess>(loaded_.settings, options_);
   }
-  std::string result = in_process_->execute(name, json);
+  std::string result = detail::result_of(in_process_->answer({name, json}));
   if (name == detail::Enqueue::name) wake_new_daemon();
   return result;
 }
@@ -83,9 +94,9 @@ std::string Operator::execute(std::string_view name, const std::string& json) {
 /// One that has started since we looked may already have found the queue empty.
 void Operator::wake_new_daemon() const {
   try {
-    detail::call_daemon(folder_, detail::Wake::name, "{}");
+    call(detail::Wake::name, "{}");
   } catch (const std::runtime_error&) {
-    // Ignored: that daemon is going again, and the next one looks at the whole store.
+    // Ignored: there is none, or it is going again, and the next one looks at the whole store.
   }
 }
 

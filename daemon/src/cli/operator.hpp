@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "cli/options.hpp"
 #include "host/settings.hpp"
 #include "operations/operations.hpp"
 
@@ -10,7 +11,7 @@ namespace jobkeel::cli {
 /// Executes operations: in the daemon if one is up, and otherwise here, against the store.
 class Operator {
  public:
-  explicit Operator(const ConfigurationSources& sources);
+  explicit Operator(const Options& options);
   ~Operator();
 
   template <class Operation>
@@ -20,12 +21,16 @@ class Operator {
                                                  max_nesting + 8);
   }
 
+  /// Executes one of the application's remote commands, which only the daemon can.
+  Json call(std::string_view name, std::string_view json) const;
+
  private:
   class InProcess;
 
   std::string execute(std::string_view name, const std::string& json);
   void wake_new_daemon() const;
 
+  const Options& options_;
   detail::LoadedSettings loaded_;
   std::filesystem::path folder_;
   std::unique_ptr<InProcess> in_process_;

@@ -29,6 +29,7 @@ struct Options {
   bool lines = false;
   std::string graph_format = "dot";
   std::optional<std::string> worker;
+  std::string command;
   std::optional<std::string> payload;
   std::optional<std::string> state;
   std::optional<std::string> since;
@@ -42,6 +43,7 @@ using Subcommand = int (*)(const Options&);
 int run(const Options& options);
 int check(const Options& options);
 int graph(const Options& options);
+int call(const Options& options);
 int enqueue(const Options& options);
 int status(const Options& options);
 int jobs(const Options& options);

@@ -61,7 +61,7 @@ void print_workers(const std::vector<detail::WorkerStatus>& workers) {
 }  // namespace
 
 int status(const Options& options) {
-  const detail::Status now = Operator(options.sources).execute(detail::GetStatus{});
+  const detail::Status now = Operator(options).execute(detail::GetStatus{});
   if (options.json) {
     print(to_json(now));
     return 0;

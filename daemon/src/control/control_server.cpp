@@ -14,11 +14,9 @@ namespace jobkeel::detail {
 
 namespace http = boost::beast::http;
 
-ControlServer::ControlServer(const HostSettings& settings, const CommandCatalog& commands, CommandBus& bus,
-                             EventLoop& loop)
+ControlServer::ControlServer(const HostSettings& settings, Dispatcher& dispatcher, EventLoop& loop)
     : folder_(settings.state_dir),
-      commands_(commands),
-      bus_(bus),
+      dispatcher_(dispatcher),
       loop_(loop),
       acceptor_(loop.context()),
       accept_pause_(loop.context()),
@@ -85,10 +83,11 @@ asio::awaitable<void> ControlServer::serve(Connection& connection) {
     answer = problem_answer(error == http::error::body_limit ? 413 : 400, error.message());
   } else if (request.method() != http::verb::post) {
     answer = problem_answer(405, "a command is sent with POST");
+  } else if (const std::string_view target = request.target(); !target.starts_with(commands_route)) {
+    answer = problem_answer(404, fmt::format("this daemon has nothing at {}", in_quotes(target)));
   } else {
-    connection.executing = true;
-    answer = co_await execute(request.target(), request.body());
-    connection.executing = false;
+    Request call{target.substr(commands_route.size()), request.body(), request[correlation_header]};
+    answer = co_await execute(connection, std::move(call));
   }
 
   http::response<http::string_body> response(static_cast<http::status>(answer.status), 11,
@@ -100,20 +99,18 @@ asio::awaitable<void> ControlServer::serve(Connection& connection) {
   co_await http::async_write(connection.socket, response, asio::use_awaitable);
 }
 
-asio::awaitable<Answer> ControlServer::execute(std::string_view target, std::string_view body) {
-  const CommandType* type = target.starts_with(commands_route)
-                                ? commands_.find(target.substr(commands_route.size()), Reach::control_socket)
-                                : nullptr;
-  if (type == nullptr)
-    co_return problem_answer(404, fmt::format("this daemon has nothing at {}", in_quotes(target)));
-  try {
-    const WorkItem item{.payload = body};
-    const std::any from_payload;
-    Json result = co_await bus_.async_execute(*type, from_payload, item);
-    co_return Answer{.body = std::move(result.text)};
-  } catch (...) {
-    co_return problem_answer(std::current_exception());
-  }
+asio::awaitable<Answer> ControlServer::execute(Connection& connection, Request request) {
+  // Nothing more is to come, so the socket becomes readable only when the caller hangs up.
+  std::stop_source hung_up;
+  request.stop = hung_up.get_token();
+  connection.socket.async_wait(asio::socket_base::wait_read, [hung_up](boost::system::error_code aborted) {
+    if (!aborted) hung_up.request_stop();
+  });
+
+  connection.executing = true;
+  Answer answer = co_await dispatcher_.async_answer(request);
+  connection.executing = false;
+  co_return answer;
 }
 
 }  // namespace jobkeel::detail

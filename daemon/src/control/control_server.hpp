@@ -5,21 +5,18 @@
 
 #include <boost/asio/local/stream_protocol.hpp>
 
-#include "control/protocol.hpp"
+#include "control/dispatcher.hpp"
 #include "host/settings.hpp"
 #include "jobkeel/services/detail/change.hpp"
-#include "jobkeel/services/detail/command_bus.hpp"
-#include "jobkeel/services/detail/command_catalog.hpp"
 #include "jobkeel/services/hosted_service.hpp"
 
 namespace jobkeel::detail {
 
-/// Serves the operations on the control socket, one request to a connection. It answers throughout a
+/// Serves the control socket, one request to a connection. It answers throughout a
 /// drain: `status` is wanted most then, and a job added then is stored for the next start.
 class ControlServer final : public HostedService {
  public:
-  ControlServer(const HostSettings& settings, const CommandCatalog& commands, CommandBus& bus,
-                EventLoop& loop);
+  ControlServer(const HostSettings& settings, Dispatcher& dispatcher, EventLoop& loop);
 
   asio::awaitable<void> start(std::stop_token stop) override;
   asio::awaitable<void> stop(std::stop_token cancel) override;
@@ -33,11 +30,10 @@ class ControlServer final : public HostedService {
   void await_connections();
   bool accept_waiting();
   asio::awaitable<void> serve(Connection& connection);
-  asio::awaitable<Answer> execute(std::string_view target, std::string_view body);
+  asio::awaitable<Answer> execute(Connection& connection, Request request);
 
   std::filesystem::path folder_;
-  const CommandCatalog& commands_;
-  CommandBus& bus_;
+  Dispatcher& dispatcher_;
   EventLoop& loop_;
   asio::local::stream_protocol::acceptor acceptor_;
   asio::steady_timer accept_pause_;

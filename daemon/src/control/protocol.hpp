@@ -1,26 +1,46 @@
 #pragma once
 
 #include <exception>
+#include <stop_token>
 #include <string>
 #include <string_view>
 
+#include "jobkeel/daemon/detail/error_catalog.hpp"
+
 /// A command is `POST /v1/commands/{name}` with its JSON as the body. The answer is 200 with the result,
-/// or an RFC 9457 problem document.
+/// or an RFC 9457 problem document. A caller cancels by closing the connection.
 
 namespace jobkeel::detail {
 
 inline constexpr std::string_view commands_route = "/v1/commands/";
+inline constexpr std::string_view correlation_header = "X-Correlation-Id";
 inline constexpr std::size_t largest_request = std::size_t{1} << 30U;
+
+struct Request {
+  std::string_view command;
+  std::string_view json;
+  std::string_view correlation_id;
+  std::stop_token stop;
+};
 
 struct Answer {
   unsigned status = 200;
   std::string body;
 };
 
+/// Carries a request to a host's Dispatcher. Any thread may call it.
+class Transport {
+ public:
+  virtual ~Transport() = default;
+
+  /// Blocks. Throws Unavailable if there is no host to take it, and Cancelled if `stop` fires first.
+  virtual Answer send(const Request& request) = 0;
+};
+
 Answer problem_answer(unsigned status, std::string_view detail);
-Answer problem_answer(const std::exception_ptr& error);
+Answer problem_answer(const std::exception_ptr& error, const ErrorCatalog& errors);
 
 /// The body of a success. For a problem it throws the kind of exception that the daemon caught.
-std::string result_of(Answer answer);
+std::string result_of(Answer answer, const ErrorCatalog& errors = {});
 
 }  // namespace jobkeel::detail

@@ -1,9 +1,6 @@
 #include "host/lifecycle.hpp"
 
-#include <boost/asio/co_spawn.hpp>
-
-#include "jobkeel/services/detail/text.hpp"
-#include "jobkeel/systemd/detail/notify.hpp"
+#include <fmt/format.h>
 
 namespace jobkeel::detail {
 namespace {
@@ -11,96 +8,154 @@ namespace {
 /// After programs have been killed, for their outcomes to reach the store; and the least that any step gets.
 constexpr Duration last_grace = std::chrono::seconds(2);
 
+/// A coroutine of its own, so that a phase which is not one, and throws at once, fails like any other.
+asio::awaitable<void> enter_phase(HostedService& service,
+                                  asio::awaitable<void> (HostedService::*phase)(std::stop_token),
+                                  std::stop_token token) {
+  co_await (service.*phase)(std::move(token));
+}
+
+std::exception_ptr failure(const std::string& message) {
+  return std::make_exception_ptr(std::runtime_error(message));
+}
+
 }  // namespace
 
-Lifecycle::Lifecycle(EventLoop& loop, HostLifetime& lifetime, const HostLog& log, Limits limits)
+Lifecycle::Lifecycle(EventLoop& loop, HostLifetime& lifetime, const HostLog& log,
+                     const HostSettings& settings)
     : loop_(loop),
       lifetime_(lifetime),
       log_(log, "host"),
-      limits_(limits),
-      drain_timer_(loop.context()),
+      settings_(settings),
+      timer_(loop.context()),
       changed_(loop) {}
 
-asio::awaitable<void> Lifecycle::run(std::span<const HostedCatalog::Entry> entries, Resolver& root) {
-  const std::stop_callback on_stop(lifetime_.stopping(), [this] { loop_.post([this] { begin_stop(); }); });
+asio::awaitable<void> Lifecycle::run(std::span<const HostedCatalog::Entry> entries, Resolver& root,
+                                     std::function<void()> on_ready) {
+  platform_ = &root.get<Platform>();
+  const std::stop_callback on_stop(lifetime_.stop_token(), [this] { loop_.post([this] { begin_stop(); }); });
 
+  limit_start();
   if (co_await start_all(entries, root)) {
+    if (!stopping_) timer_.cancel();
     log_.info("ready");
-    systemd::notify_ready();
+    lifetime_.announce(lifetime_.started_);
+    platform_->report_ready();
+    on_ready();
+  } else {
+    lifetime_.request_stop();
   }
   while (!stopping_) co_await changed_.wait();
 
-  for (auto running = started_.rbegin(); running != started_.rend(); ++running) {
-    lifetime_.report_state(running->name, ServiceState::stopping);
-    co_await step(running->name, running->service->stop(cancel_.get_token()));
-    lifetime_.report_state(running->name, ServiceState::stopped);
-  }
-  drain_timer_.cancel();
+  co_await stop_round(Round::before, &HostedService::before_stop);
+  lifetime_.announce(lifetime_.stopping_);
+  co_await stop_round(Round::main, &HostedService::stop);
+  co_await stop_round(Round::after, &HostedService::after_stop);
+  lifetime_.announce(lifetime_.stopped_);
+  co_await step("the platform", platform_->finish());
+  log_.info("stopped");
+}
+
+void Lifecycle::limit_start() {
+  const std::optional<Duration> limit = settings_.start_timeout.length;
+  if (!limit) return;
+  timer_.expires_after(*limit);
+  timer_.async_wait([this, limit](boost::system::error_code aborted) {
+    if (aborted || current_step_.empty()) return;
+    lifetime_.report_fault(current_step_,
+                           failure(fmt::format("it had not started when host.start_timeout ({}) passed",
+                                               format_duration(*limit))));
+  });
 }
 
 asio::awaitable<bool> Lifecycle::start_all(std::span<const HostedCatalog::Entry> entries, Resolver& root) {
-  const std::stop_token stop = lifetime_.stopping();
+  const std::stop_token stop = lifetime_.stop_token();
+  if (stop.stop_requested()) co_return false;
+  if (!co_await step("the platform", platform_->wait_for_start(stop), stop)) co_return false;
+
   for (const HostedCatalog::Entry& entry : entries) {
     if (stop.stop_requested()) co_return false;
     // On the pool, because a constructor may block, and signals must be heard meanwhile.
-    const auto construct = [this, &entry, &root] {
-      constructed_.push_back({entry.name, &entry.resolve(root)});
-    };
+    const auto made = std::make_shared<std::shared_ptr<HostedService>>();
+    const std::function<void()> construct = [made, &entry, &root] { *made = entry.construct(root); };
     if (!co_await step(entry.name, loop_.async_run(construct))) co_return false;
+    hosted_.push_back({entry.name, *made});
   }
-  for (const Running& running : constructed_) {
+  if (!co_await start_round(Round::before, &HostedService::before_start)) co_return false;
+  if (!co_await start_round(Round::main, &HostedService::start)) co_return false;
+  co_return co_await start_round(Round::after, &HostedService::after_start);
+}
+
+asio::awaitable<bool> Lifecycle::start_round(Round round, Phase phase) {
+  const std::stop_token stop = lifetime_.stop_token();
+  for (Hosted& hosted : hosted_) {
     if (stop.stop_requested()) co_return false;
-    lifetime_.report_state(running.name, ServiceState::starting);
-    if (!co_await step(running.name, running.service->start(stop))) co_return false;
-    lifetime_.report_state(running.name, ServiceState::running);
-    started_.push_back(running);
-    if (stopping_) stop_intake(running);
+    if (!co_await step(hosted.name, enter_phase(*hosted.service, phase, stop), stop)) co_return false;
+    if (round != Round::main) continue;
+    lifetime_.move_service(hosted.name, ServiceState::starting, ServiceState::running);
+    hosted.started = true;
+    if (stopping_) stop_intake(hosted);
   }
   co_return true;
 }
 
-asio::awaitable<bool> Lifecycle::step(std::string_view name, asio::awaitable<void> work) {
+asio::awaitable<void> Lifecycle::stop_round(Round round, Phase phase) {
+  for (auto hosted = hosted_.rbegin(); hosted != hosted_.rend(); ++hosted) {
+    if (!hosted->started || hosted->abandoned) continue;
+    if (round == Round::main)
+      lifetime_.move_service(hosted->name, ServiceState::running, ServiceState::stopping);
+    co_await step(hosted->name, enter_phase(*hosted->service, phase, cancel_.get_token()));
+    hosted->abandoned = abandoned_last_step_;
+    lifetime_.move_service(hosted->name, ServiceState::stopping, ServiceState::stopped);
+  }
+}
+
+asio::awaitable<bool> Lifecycle::step(std::string_view name, asio::awaitable<void> work,
+                                      std::stop_token stop) {
   // Shared, because abandoned work may end after this coroutine has.
   const auto result = std::make_shared<std::optional<std::exception_ptr>>();
-  asio::co_spawn(loop_.context(), std::move(work), [this, result](std::exception_ptr error) {
+  current_step_ = name;
+  loop_.spawn(std::move(work), stop, [this, result](std::exception_ptr error) {
     result->emplace(std::move(error));
     changed_.notify();
   });
 
-  const auto earliest = std::chrono::steady_clock::now() + last_grace;
-  while (!*result) {
-    const bool in_time =
-        co_await changed_.wait_until(std::max<asio::steady_timer::time_point>(give_up_at_, earliest));
-    if (in_time || *result) continue;
-    abandoned_ = true;
-    lifetime_.report_fault(name, "it did not stop in time after it was cancelled");
-    co_return false;
-  }
-  if (**result) lifetime_.report_fault(name, message_of(**result));
-  co_return !**result;
+  const SteadyTime earliest = std::chrono::steady_clock::now() + last_grace;
+  for (bool in_time = true; in_time && !*result;)
+    in_time = co_await changed_.wait_until(std::max(give_up_at_, earliest));
+  current_step_ = {};
+
+  abandoned_last_step_ = !*result;
+  abandoned_ |= abandoned_last_step_;
+  const std::exception_ptr error =
+      *result ? **result : failure("it did not stop in time after it was cancelled");
+  if (error && !(stop.stop_requested() && is_cancellation(error))) lifetime_.report_fault(name, error);
+  co_return !error;
 }
 
 void Lifecycle::begin_stop() {
   if (std::exchange(stopping_, true)) return;
   log_.info("stopping");
-  systemd::notify_stopping();
-  for (auto running = started_.rbegin(); running != started_.rend(); ++running) stop_intake(*running);
+  if (platform_ != nullptr) platform_->report_stopping();
+  for (auto hosted = hosted_.rbegin(); hosted != hosted_.rend(); ++hosted) {
+    if (hosted->started) stop_intake(*hosted);
+  }
 
-  drain_timer_.expires_after(limits_.shutdown_timeout);
-  drain_timer_.async_wait([this](boost::system::error_code aborted) {
+  timer_.expires_after(settings_.shutdown_timeout);
+  timer_.async_wait([this](boost::system::error_code aborted) {
     if (aborted || cancel_.stop_requested()) return;
     log_.warn("the shutdown timeout of {} has passed: cancelling what still runs",
-              format_duration(limits_.shutdown_timeout));
+              format_duration(settings_.shutdown_timeout));
     cancel();
   });
   changed_.notify();
 }
 
-void Lifecycle::stop_intake(const Running& running) {
+void Lifecycle::stop_intake(const Hosted& hosted) {
   try {
-    running.service->stop_intake(cancel_.get_token());
+    hosted.service->stop_intake(cancel_.get_token());
   } catch (...) {
-    lifetime_.report_fault(running.name, message_of(std::current_exception()));
+    lifetime_.report_fault(hosted.name, std::current_exception());
   }
 }
 
@@ -108,7 +163,7 @@ void Lifecycle::cancel() {
   lifetime_.request_stop();
   begin_stop();
   if (!cancel_.request_stop()) return;
-  give_up_at_ = std::chrono::steady_clock::now() + limits_.kill_after + last_grace;
+  give_up_at_ = std::chrono::steady_clock::now() + settings_.kill_after + last_grace;
   changed_.notify();
 }
 

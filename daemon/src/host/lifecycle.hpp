@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "host/settings.hpp"
 #include "jobkeel/services/detail/change.hpp"
 #include "jobkeel/services/detail/hosted_catalog.hpp"
 #include "jobkeel/services/host_lifetime.hpp"
@@ -16,18 +17,17 @@ namespace jobkeel::detail {
 ///     + shutdown_timeout   work is cancelled (or at `cancel()`)
 ///     + kill_after + 2 s   a service that is still busy is named and abandoned
 ///
-/// Event loop only.
+/// These run on the machine's clock whatever the host's, so that a test's stop always ends. Event loop only.
 class Lifecycle {
  public:
-  struct Limits {
-    Duration shutdown_timeout;
-    Duration kill_after;
-  };
-
-  Lifecycle(EventLoop& loop, HostLifetime& lifetime, const HostLog& log, Limits limits);
+  Lifecycle(EventLoop& loop, HostLifetime& lifetime, const HostLog& log, const HostSettings& settings);
 
   /// Returns once every service that started has stopped or been abandoned. Failures go to the HostLifetime.
-  asio::awaitable<void> run(std::span<const HostedCatalog::Entry> entries, Resolver& root);
+  asio::awaitable<void> run(std::span<const HostedCatalog::Entry> entries, Resolver& root,
+                            std::function<void()> on_ready);
+
+  /// Runs `work` under the stop's deadlines; `stop` cancels it. False if it did not succeed.
+  asio::awaitable<bool> step(std::string_view name, asio::awaitable<void> work, std::stop_token stop = {});
 
   /// Ends the time for draining.
   void cancel();
@@ -36,27 +36,36 @@ class Lifecycle {
   bool abandoned_any() const { return abandoned_; }
 
  private:
-  struct Running {
+  using Phase = asio::awaitable<void> (HostedService::*)(std::stop_token);
+  enum class Round { before, main, after };
+
+  struct Hosted {
     std::string_view name;
-    HostedService* service = nullptr;
+    std::shared_ptr<HostedService> service;
+    bool started = false;
+    bool abandoned = false;
   };
 
   asio::awaitable<bool> start_all(std::span<const HostedCatalog::Entry> entries, Resolver& root);
-  asio::awaitable<bool> step(std::string_view name, asio::awaitable<void> work);
+  asio::awaitable<bool> start_round(Round round, Phase phase);
+  asio::awaitable<void> stop_round(Round round, Phase phase);
+  void limit_start();
   void begin_stop();
-  void stop_intake(const Running& running);
+  void stop_intake(const Hosted& hosted);
 
   EventLoop& loop_;
   HostLifetime& lifetime_;
   NamedLogger log_;
-  Limits limits_;
-  std::vector<Running> constructed_;
-  std::vector<Running> started_;
+  const HostSettings& settings_;
+  Platform* platform_ = nullptr;
+  std::vector<Hosted> hosted_;
+  std::string_view current_step_;
   bool stopping_ = false;
   bool abandoned_ = false;
+  bool abandoned_last_step_ = false;
   std::stop_source cancel_;
-  asio::steady_timer drain_timer_;
-  asio::steady_timer::time_point give_up_at_ = asio::steady_timer::time_point::max();
+  asio::steady_timer timer_;  ///< For the start's limit, and then the drain's.
+  SteadyTime give_up_at_ = SteadyTime::max();
   Change changed_;
 };
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "host/state_folder.hpp"
-#include "jobkeel/systemd/detail/notify.hpp"
+#include "jobkeel/systemd/detail/variables.hpp"
 
 namespace jobkeel::detail {
 namespace {
@@ -28,10 +28,13 @@ void HostSettings::check(Reader& reader, const Value& source) const {
     reader.fail_member(source, "state_dir", "only a shell expands ~; write {{ env.HOME }} instead");
 }
 
-LoadedSettings::LoadedSettings(const ConfigurationSources& sources)
-    : Configuration(load_configuration(sources)), variables(sources.environment) {
+LoadedSettings::LoadedSettings(const ConfigurationSources& sources,
+                               const std::vector<std::string>& job_sources)
+    : Configuration(load_configuration(sources)),
+      variables(sources.environment),
+      fill(constant_filler(variables, job_sources)) {
   apply_defaults(root);
-  settings_reader(problems, variables).read(root, settings);
+  Reader(problems, fill, job_sources).read(root, settings);
 
   std::string& state_dir = settings.host.state_dir;
   if (state_dir.empty()) state_dir = default_state_folder(file, sources.program);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <stdexcept>
 
 #include "jobkeel/config/configuration.hpp"
 #include "jobkeel/workers/detail/program_host.hpp"
@@ -12,30 +11,27 @@ namespace jobkeel::detail {
 
 struct HostSettings {
   std::string state_dir;
+  TimeLimit start_timeout;
   Duration shutdown_timeout = std::chrono::seconds(30);
   Duration kill_after = std::chrono::seconds(5);
 
   void check(Reader& reader, const Value& source) const;
 };
-BOOST_DESCRIBE_STRUCT(HostSettings, (), (state_dir, shutdown_timeout, kill_after))
+BOOST_DESCRIBE_STRUCT(HostSettings, (), (state_dir, start_timeout, shutdown_timeout, kill_after))
 
 /// Every key of the configuration.
 struct Settings : WorkerSections {
   HostSettings host;
   LogSettings log;
   std::map<std::string, std::string> services;
+  Json app{"{}"};  ///< Only the application's options can say what belongs in it.
 };
-BOOST_DESCRIBE_STRUCT(Settings, (WorkerSections), (host, log, services))
-
-/// Its message is the whole report. The exit code is 78.
-class ConfigurationError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
+BOOST_DESCRIBE_STRUCT(Settings, (WorkerSections), (host, log, services, app))
 
 /// The configuration, read as far as it can be: a mistake in one key leaves the others usable.
 struct LoadedSettings : Configuration {
-  explicit LoadedSettings(const ConfigurationSources& sources);
+  explicit LoadedSettings(const ConfigurationSources& sources,
+                          const std::vector<std::string>& job_sources = {});
 
   /// Absolute. Throws ConfigurationError if a mistake hides it.
   std::filesystem::path state_folder() const;
@@ -47,6 +43,7 @@ struct LoadedSettings : Configuration {
 
   Settings settings;
   Environment variables;
+  Reader::Fill fill;
 };
 
 }  // namespace jobkeel::detail

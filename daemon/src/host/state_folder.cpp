@@ -10,6 +10,7 @@
 
 #include <fmt/format.h>
 
+#include "jobkeel/services/clock.hpp"
 #include "jobkeel/services/time.hpp"
 
 namespace jobkeel::detail {

@@ -4,6 +4,7 @@
 
 #include <spdlog/logger.h>
 
+#include "jobkeel/services/clock.hpp"
 #include "logging/background_sink.hpp"
 #include "logging/log_format.hpp"
 #include "logging/style.hpp"

@@ -23,6 +23,8 @@ std::string as_json(const LogRecord& record) {
     Binding<JobId>::write(json.key("job_id"), job->job_id);
     Binding<int>::write(json.key("attempt"), job->attempt);
     json.key("correlation_id").string(job->correlation_id);
+  } else if (!record.correlation_id.empty()) {
+    json.key("correlation_id").string(record.correlation_id);
   }
   if (!record.stream.empty()) json.key("stream").string(record.stream);
   json.end_map();

@@ -6,6 +6,8 @@
 
 #include <fmt/format.h>
 
+#include "jobkeel/daemon/client.hpp"
+
 namespace jobkeel::detail {
 namespace {
 
@@ -23,12 +25,16 @@ JobWithHistory existing_job(Store& store, JobId id) {
 
 }  // namespace
 
-Enqueue::Result EnqueueHandler::execute(const Enqueue& command, const WorkerCatalog& workers,
-                                        JobQueue& queue) {
-  workers.at(command.worker);
+Enqueue::Result EnqueueHandler::execute(const Enqueue& command, const WorkerCatalog& workers, JobQueue& queue,
+                                        const WorkContext& work) {
+  const std::string worker =
+      command.worker ? *command.worker : workers.worker_for(command.command.value_or(""));
+  workers.at(worker);
   std::vector<NewJob> jobs;
   jobs.reserve(command.payloads.size());
-  for (const std::string& payload : command.payloads) jobs.push_back({command.worker, {payload}});
+  for (const std::string& payload : command.payloads)
+    jobs.push_back(
+        {.worker = worker, .payload = {payload}, .correlation_id = std::string(work.correlation_id())});
 
   std::vector<JobId> ids;
   ids.reserve(jobs.size());
@@ -74,7 +80,7 @@ Status GetStatusHandler::execute(const GetStatus& /*command*/, const WorkerCatal
     status.workers.push_back(std::move(worker));
   }
   if (daemon != nullptr) {
-    status.daemon = {::getpid(), JOBKEEL_VERSION, daemon->started_at(), daemon->stopping().stop_requested(),
+    status.daemon = {::getpid(), JOBKEEL_VERSION, daemon->started_at(), daemon->stop_token().stop_requested(),
                      daemon->services()};
   }
   return status;

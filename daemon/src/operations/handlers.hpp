@@ -10,7 +10,8 @@
 namespace jobkeel::detail {
 
 struct EnqueueHandler {
-  Enqueue::Result execute(const Enqueue& command, const WorkerCatalog& workers, JobQueue& queue);
+  Enqueue::Result execute(const Enqueue& command, const WorkerCatalog& workers, JobQueue& queue,
+                          const WorkContext& work);
 };
 
 struct GetPayloadLimitHandler {

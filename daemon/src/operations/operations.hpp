@@ -1,7 +1,5 @@
 #pragma once
 
-#include <stdexcept>
-
 #include "jobkeel/services/host_lifetime.hpp"
 #include "jobkeel/workers/detail/store.hpp"
 
@@ -10,21 +8,16 @@
 
 namespace jobkeel::detail {
 
-/// The operation is well formed, but what it names does not exist.
-class NotFound : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
 /// Adds all of the jobs or none.
 struct Enqueue {
   static constexpr std::string_view name = "jobkeel.enqueue";
   using Result = std::vector<JobId>;
 
-  std::string worker;
-  std::vector<std::string> payloads;  ///< As strings, so that each arrives byte for byte.
+  std::optional<std::string> worker;
+  std::vector<std::string> payloads;   ///< As strings, so that each arrives byte for byte.
+  std::optional<std::string> command;  ///< In place of `worker`: the one that has this command.
 };
-BOOST_DESCRIBE_STRUCT(Enqueue, (), (worker, payloads))
+BOOST_DESCRIBE_STRUCT(Enqueue, (), (worker, payloads, command))
 
 /// Asks how large a payload the worker takes, before any is read.
 struct GetPayloadLimit {
@@ -38,7 +31,7 @@ BOOST_DESCRIBE_STRUCT(GetPayloadLimit, (), (worker))
 /// Tells the daemon that jobs were added behind its back.
 struct Wake {
   static constexpr std::string_view name = "jobkeel.wake";
-  using Result = Json;
+  using Result = void;
 };
 BOOST_DESCRIBE_STRUCT(Wake, (), ())
 

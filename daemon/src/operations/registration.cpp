@@ -1,7 +1,7 @@
 #include "operations/registration.hpp"
 
+#include "control/dispatcher.hpp"
 #include "host/state_folder.hpp"
-#include "jobkeel/services/detail/command_bus.hpp"
 #include "jobkeel/workers/detail/registration.hpp"
 #include "operations/handlers.hpp"
 
@@ -10,20 +10,24 @@ namespace {
 
 template <class Operation, class Handler>
 void add_operation(ServiceCollection& services, CommandCatalog& commands) {
-  commands.add<Operation, Handler>(services, std::string(Operation::name), Reach::control_socket);
+  commands.add_class<Operation, Handler>(services, std::string(Operation::name), CommandKind::operation);
 }
 
 }  // namespace
 
-void add_operations(ServiceCollection& services, CommandCatalog& commands, Surroundings around) {
-  services.add_instance<const WorkerSections>(around.settings)
-      .add_instance(around.settings.host)
-      .add_instance(around.loop)
-      .add_instance(around.log)
-      .add_instance(around.log.clock)
-      .add_instance(commands)
-      .add_scoped<WorkContext>()
-      .add_singleton<CommandBus>()
+void add_surroundings(ServiceCollection& services, const Settings& settings, EventLoop& loop,
+                      const HostLog& log) {
+  services.add_instance<const WorkerSections>(settings)
+      .add_instance(settings.host)
+      .add_instance(loop)
+      .add_instance(log)
+      .add_instance(log.clock);
+}
+
+void add_operations(ServiceCollection& services, CommandCatalog& commands) {
+  services.add_scoped<WorkContext>()
+      .add_singleton<WorkRunner>()
+      .add_singleton<Dispatcher>()
       .add_singleton<Store>([](const HostSettings& host) {
         create_state_folder(host.state_dir);
         return open_sqlite_store(store_file(host.state_dir));

@@ -7,15 +7,11 @@
 
 namespace jobkeel::detail {
 
-/// They must outlive the providers that are built with them.
-struct Surroundings {
-  const Settings& settings;
-  EventLoop& loop;
-  const HostLog& log;
-};
+/// Registers the operations, and the store, the job queue and the dispatcher that they need.
+void add_operations(ServiceCollection& services, CommandCatalog& commands);
 
-/// Registers the operations and all that they need: the store, the job queue and the command bus. The
-/// daemon and the command line both start from this.
-void add_operations(ServiceCollection& services, CommandCatalog& commands, Surroundings around);
+/// Registers what those take from the process. All of it must outlive the provider.
+void add_surroundings(ServiceCollection& services, const Settings& settings, EventLoop& loop,
+                      const HostLog& log);
 
 }  // namespace jobkeel::detail

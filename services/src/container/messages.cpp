@@ -99,10 +99,12 @@ std::string loop_message(const Path& loop) {
 }
 
 std::string captive_message(const Node& singleton, const Path& way) {
-  return report(
-      {introduce(singleton) + " cannot hold " + introduce(*way.back()),
-       name_of(singleton) + " -> " + arrows(way),
-       "make " + name_of(singleton) + " scoped, or give it a ScopeFactory& and open a scope for each use"});
+  const std::string_view advice = singleton.registration != nullptr ? singleton.registration->advice : "";
+  return report({introduce(singleton) + " cannot hold " + introduce(*way.back()),
+                 name_of(singleton) + " -> " + arrows(way),
+                 !advice.empty() ? std::string(advice)
+                                 : "make " + name_of(singleton) +
+                                       " scoped, or give it a ScopeFactory& and open a scope for each use"});
 }
 
 std::string scoped_at_root_message(const Node& wanted) {

@@ -27,6 +27,12 @@ Registrar Registrar::named(std::string name) const {
   return qualified;
 }
 
+Registrar Registrar::advising(std::string_view advice) const {
+  Registrar qualified = *this;
+  qualified.advice_ = advice;
+  return qualified;
+}
+
 Registrar Registrar::if_absent() const {
   Registrar qualified = *this;
   qualified.on_conflict_ = OnConflict::keep;
@@ -54,7 +60,8 @@ ServiceCollection& Registrar::add(Role role, Lifetime lifetime, const detail::di
                                          .factory = std::move(factory),
                                          .key = key_,
                                          .name = name_,
-                                         .where = where});
+                                         .where = where,
+                                         .advice = advice_});
   return *collection_;
 }
 

@@ -79,7 +79,7 @@ struct JsonEvents {
 };
 
 template <class Builder>
-Builder read_json(std::string_view text, std::size_t nesting) {
+Builder run_json_parser(std::string_view text, std::size_t nesting) {
   boost::json::basic_parser<JsonEvents<Builder>> parser(boost::json::parse_options{.max_depth = nesting});
   JsonErrorCode error;
   const std::size_t used = parser.write_some(false, text.data(), text.size(), error);
@@ -98,9 +98,11 @@ Builder read_json(std::string_view text, std::size_t nesting) {
 }  // namespace
 
 Value parse_json(std::string_view text, std::size_t nesting) {
-  return read_json<TreeBuilder>(text, nesting).take();
+  return run_json_parser<TreeBuilder>(text, nesting).take();
 }
 
-void check_json(std::string_view text, std::size_t nesting) { read_json<DiscardingBuilder>(text, nesting); }
+void check_json(std::string_view text, std::size_t nesting) {
+  run_json_parser<DiscardingBuilder>(text, nesting);
+}
 
 }  // namespace jobkeel

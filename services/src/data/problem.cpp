@@ -14,7 +14,7 @@ std::string Problem::to_string() const {
   return text + message;
 }
 
-std::string report(Problems problems) {
+std::string report(Problems problems, std::string_view separator) {
   std::ranges::sort(problems, {}, [](const Problem& problem) {
     const Location& at = problem.location;
     return std::tuple(at.source ? std::string_view(*at.source) : std::string_view(), at.line, at.column,
@@ -27,7 +27,7 @@ std::string report(Problems problems) {
   for (const Problem& problem : problems) {
     if (problem.location.line != 0 && !seen.insert(problem.location.to_string() + problem.message).second)
       continue;
-    if (!text.empty()) text += '\n';
+    if (!text.empty()) text += separator;
     text += problem.to_string();
   }
   return text;

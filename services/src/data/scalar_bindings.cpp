@@ -35,7 +35,8 @@ void Binding<std::string>::read(Reader& reader, const Value& value, std::string&
 void Binding<Duration>::read(Reader& reader, const Value& value, Duration& out) {
   try {
     if (const auto text = reader.scalar(value, Value::Kind::string, "a duration such as 90s")) {
-      out = parse_duration(*text);
+      const bool negative = !reader.reads_settings() && text->starts_with('-');
+      out = negative ? -parse_duration(text->substr(1)) : parse_duration(*text);
     }
   } catch (const std::invalid_argument& error) {
     reader.fail(value.location, error.what());

@@ -1,68 +1,120 @@
-#include "jobkeel/services/event_bus.hpp"
-
-#include <boost/asio/co_spawn.hpp>
-#include <boost/asio/detached.hpp>
+#include "jobkeel/services/detail/event_bus.hpp"
 
 #include "jobkeel/services/detail/event_catalog.hpp"
+#include "jobkeel/services/detail/resumption.hpp"
 #include "jobkeel/services/detail/text.hpp"
 
-namespace jobkeel {
+namespace jobkeel::detail {
 
-EventBus::EventBus(const detail::EventCatalog& catalog, Resolver& root, EventLoop& loop, const HostLog& log)
-    : root_(root), loop_(loop), log_(log, "events"), became_idle_(loop) {
-  for (const detail::Subscription& subscription : catalog.subscriptions())
-    routes_.emplace(subscription.event, &subscription);
+EventBus::EventBus(const EventCatalog& catalog, WorkRunner& runner, Resolver& root, const HostLog& log)
+    : catalog_(catalog), runner_(runner), root_(root), log_(log, "events"), became_idle_(runner.loop()) {
+  for (const EventRoute& route : catalog.routes) routes_.emplace(route.event->id, &route);
 }
 
-asio::awaitable<void> EventBus::start(std::stop_token /*stop*/) {
-  // Not in the constructor, because a handler may itself take the bus.
-  std::map<std::string_view, void*> handlers;
-  co_await loop_.async_run([&] {
-    for (const auto& [event, subscription] : routes_)
-      handlers[subscription->handler_name] = subscription->resolve(root_);
+bool EventBus::is_wanted(const BoxedType& event) const {
+  return catalog_.observer || routes_.contains(event.id);
+}
+
+void EventBus::post(Box event, std::string correlation_id) {
+  if (!admit(event)) return;
+  loop().post([this, event = std::move(event), correlation_id = std::move(correlation_id)] {
+    for (auto [entry, end] = routes_.equal_range(event.type().id); entry != end; ++entry) {
+      // One at a time, because a thread for each of a burst of events would be thousands.
+      Mailbox& mailbox = mailboxes_[entry->second->pipeline.name];
+      mailbox.push_back({entry->second, event, correlation_id});
+      if (mailbox.size() == 1) deliver_first(mailbox);
+    }
   });
-  for (const auto& [name, handler] : handlers) {
-    Mailbox& mailbox = mailboxes_[name];
-    mailbox.handler = handler;
-    if (!mailbox.letters.empty()) asio::co_spawn(loop_.context(), deliver(mailbox), asio::detached);
-  }
 }
 
-asio::awaitable<void> EventBus::stop(std::stop_token /*cancel*/) { return async_wait_idle(); }
+asio::awaitable<void> EventBus::async_publish(Box event, std::string correlation_id, Wait wait) {
+  if (wait == Wait::none) co_return post(std::move(event), std::move(correlation_id));
+  if (!admit(event)) co_return;
+
+  // Shared, because with Wait::first the other handlers end after this coroutine has.
+  struct Progress {
+    std::size_t awaited;
+    std::vector<std::exception_ptr> errors;
+  };
+  const auto progress =
+      std::make_shared<Progress>(Progress{wait == Wait::all ? routes_.count(event.type().id) : 1});
+  co_await suspend([&](const Resumption& resume) {
+    // Not through the mailboxes: a handler that awaits an event of its own would wait for itself.
+    for (auto [entry, end] = routes_.equal_range(event.type().id); entry != end; ++entry) {
+      deliver({entry->second, event, correlation_id}, [progress, resume](const std::exception_ptr& error) {
+        if (progress->awaited == 0) return;
+        if (error) progress->errors.push_back(error);
+        if (--progress->awaited == 0) resume(nullptr);
+      });
+    }
+  });
+  throw_all(std::move(progress->errors));
+}
+
+bool EventBus::admit(const Box& event) {
+  if (catalog_.observer) catalog_.observer(event);
+  const std::size_t handlers = routes_.count(event.type().id);
+  if (handlers == 0) return false;
+  if (closed_) {
+    log_.warn("{} was published after the host had ended, and reached no handler", event.type().name());
+    return false;
+  }
+  unhandled_ += handlers;
+  return true;
+}
+
+void EventBus::deliver_first(Mailbox& mailbox) {
+  deliver(mailbox.front(), [this, &mailbox](const std::exception_ptr& /*logged*/) {
+    mailbox.pop_front();
+    if (!mailbox.empty()) deliver_first(mailbox);
+  });
+}
+
+void EventBus::deliver(Letter letter, std::function<void(std::exception_ptr)> done) {
+  const EventRoute* const route = letter.route;
+  loop().spawn(run_handler(std::move(letter)), shutdown_.get_token(),
+               [this, route, done = std::move(done)](const std::exception_ptr& error) {
+                 if (error)
+                   log_.error("{} failed to handle {}: {}", route->pipeline.name, route->event->name(),
+                              message_of(error));
+                 done(error);
+                 if (--unhandled_ == 0) became_idle_.notify();
+               });
+}
+
+asio::awaitable<void> EventBus::run_handler(Letter letter) {
+  const Work work{&letter.route->pipeline, letter.event};
+  WorkItem item{.correlation_id = letter.correlation_id,
+                .stop = shutdown_.get_token(),
+                .stop_reason = StopReason::shutdown};
+  co_await runner_.async_run(work, item);
+}
 
 asio::awaitable<void> EventBus::async_wait_idle() {
   while (unhandled_ > 0) co_await became_idle_.wait();
 }
 
-void EventBus::post(std::type_index type, std::shared_ptr<const void> event) {
-  unhandled_ += routes_.count(type);
-  loop_.post([this, type, event = std::move(event)] {
-    for (auto [route, end] = routes_.equal_range(type); route != end; ++route) {
-      Mailbox& mailbox = mailboxes_[route->second->handler_name];
-      mailbox.letters.push_back({route->second, event});
-      if (mailbox.handler != nullptr && mailbox.letters.size() == 1) {
-        asio::co_spawn(loop_.context(), deliver(mailbox), asio::detached);
-      }
+asio::awaitable<void> EventBus::async_close() {
+  co_await async_wait_idle();
+  closed_ = true;
+}
+
+asio::awaitable<void> EventBus::before_start(std::stop_token /*stop*/) {
+  // Now rather than at the first event, so that a constructor's failure stops the start. Not in our own
+  // constructor, because a handler may itself publish.
+  return loop().async_run([this] {
+    for (const EventRoute& route : catalog_.routes) {
+      if (route.construct != nullptr) route.construct(root_);
     }
   });
 }
 
-asio::awaitable<void> EventBus::deliver(Mailbox& mailbox) {
-  for (; !mailbox.letters.empty(); mailbox.letters.pop_front()) {
-    const detail::Subscription& subscription = *mailbox.letters.front().subscription;
-    const void* const event = mailbox.letters.front().event.get();
-    try {
-      if (subscription.handle != nullptr) {
-        co_await loop_.async_run([&] { subscription.handle(mailbox.handler, event); });
-      } else {
-        co_await subscription.async_handle(mailbox.handler, event);
-      }
-    } catch (...) {
-      log_.error("{} failed to handle {}: {}", subscription.handler_name, subscription.event_name,
-                 detail::message_of(std::current_exception()));
-    }
-    if (--unhandled_ == 0) became_idle_.notify();
-  }
+asio::awaitable<void> EventBus::start(std::stop_token /*stop*/) { co_return; }
+
+void EventBus::stop_intake(std::stop_token cancel) {
+  on_cancel_.emplace(std::move(cancel), [this] { shutdown_.request_stop(); });
 }
 
-}  // namespace jobkeel
+asio::awaitable<void> EventBus::stop(std::stop_token /*cancel*/) { return async_wait_idle(); }
+
+}  // namespace jobkeel::detail

@@ -1,10 +1,10 @@
 #include "jobkeel/services/detail/background_service.hpp"
 
-#include <boost/asio/bind_cancellation_slot.hpp>
-#include <boost/asio/co_spawn.hpp>
-
 #include "jobkeel/services/backoff.hpp"
+#include "jobkeel/services/container.hpp"
 #include "jobkeel/services/detail/text.hpp"
+#include "jobkeel/services/errors.hpp"
+#include "jobkeel/services/periodic_timer.hpp"
 
 namespace jobkeel::detail {
 namespace {
@@ -12,81 +12,59 @@ namespace {
 constexpr Duration first_restart_wait = std::chrono::seconds(1);
 constexpr Duration longest_restart_wait = std::chrono::minutes(1);
 
-bool is_cancellation(const std::exception_ptr& error) {
-  try {
-    std::rethrow_exception(error);
-  } catch (const boost::system::system_error& failure) {
-    return failure.code() == asio::error::operation_aborted;
-  } catch (...) {
-    return false;
-  }
-}
-
 }  // namespace
 
-BackgroundService::BackgroundService(std::string_view name, Body body, OnFault on_fault, EventLoop& loop,
-                                     HostLifetime& lifetime, const HostLog& log)
-    : name_(name),
+BackgroundService::BackgroundService(std::string name, Body body, OnFault on_fault, Resolver& root)
+    : name_(std::move(name)),
       body_(std::move(body)),
       on_fault_(on_fault),
-      loop_(loop),
-      lifetime_(lifetime),
-      log_(log, "host"),
-      changed_(loop) {}
+      loop_(root.get<EventLoop>()),
+      lifetime_(root.get<HostLifetime>()),
+      clock_(root.get<const Clock>()),
+      log_(root.get<const HostLog>(), "host"),
+      ended_(loop_) {}
 
 asio::awaitable<void> BackgroundService::start(std::stop_token /*stop*/) {
   running_ = true;
-  asio::co_spawn(
-      loop_.context(), supervise(),
-      asio::bind_cancellation_slot(cancellation_.slot(), [this](std::exception_ptr e) { ended(e); }));
-  // A stop straight after the start must still find that the body was entered.
-  while (!begun_) co_await changed_.wait();
+  lifetime_.move_service(name_, ServiceState::starting, ServiceState::running);
+  loop_.spawn(supervise(), stop_.get_token(), [this](const std::exception_ptr& error) { ended(error); });
+  co_return;
 }
 
-void BackgroundService::stop_intake(std::stop_token /*cancel*/) {
-  stop_.request_stop();
-  if (running_) cancellation_.emit(asio::cancellation_type::terminal);
-}
+void BackgroundService::stop_intake(std::stop_token /*cancel*/) { stop_.request_stop(); }
 
 asio::awaitable<void> BackgroundService::stop(std::stop_token /*cancel*/) {
-  while (running_) co_await changed_.wait();
+  while (running_) co_await ended_.wait();
 }
 
 asio::awaitable<void> BackgroundService::supervise() {
-  begun_ = true;
-  changed_.notify();
-
   const std::stop_token stop = stop_.get_token();
-  asio::steady_timer pause(loop_.context());
   for (int failures = 1;; ++failures) {
-    const auto began = std::chrono::steady_clock::now();
+    const SteadyTime began = clock_.steady_now();
     std::string cause;
     try {
       co_return co_await body_(stop);
     } catch (...) {
-      if (on_fault_ == OnFault::stop_host || stop_.stop_requested()) throw;
+      if (on_fault_ == OnFault::stop_host || stop.stop_requested()) throw;
       cause = message_of(std::current_exception());
     }
 
-    if (std::chrono::steady_clock::now() - began > longest_restart_wait) failures = 1;
+    const SteadyTime now = clock_.steady_now();
+    if (now - began > longest_restart_wait) failures = 1;
     const Duration wait = backoff(first_restart_wait, longest_restart_wait, failures);
+    lifetime_.move_service(name_, ServiceState::running, ServiceState::restarting, cause);
     log_.error("{} failed and restarts in {}: {}", name_, format_duration(wait), cause);
-    lifetime_.report_state(name_, ServiceState::restarting, cause);
-    pause.expires_after(wait);
-    co_await pause.async_wait(asio::use_awaitable);
-    lifetime_.report_state(name_, ServiceState::starting);
-    lifetime_.report_state(name_, ServiceState::running);
+    const bool due = co_await async_sleep_until(clock_, now + wait, stop);
+    lifetime_.move_service(name_, ServiceState::restarting, ServiceState::running);
+    if (!due) co_return;
   }
 }
 
 void BackgroundService::ended(const std::exception_ptr& error) {
-  if (error && !(stop_.stop_requested() && is_cancellation(error))) {
-    lifetime_.report_fault(name_, message_of(error));
-  } else {
-    lifetime_.report_state(name_, ServiceState::stopped);
-  }
+  if (error && !(stop_.stop_requested() && is_cancellation(error))) lifetime_.report_fault(name_, error);
+  lifetime_.move_service(name_, ServiceState::running, ServiceState::stopped);
   running_ = false;
-  changed_.notify();
+  ended_.notify();
 }
 
 }  // namespace jobkeel::detail

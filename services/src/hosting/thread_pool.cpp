@@ -1,4 +1,6 @@
-#include "hosting/thread_pool.hpp"
+#include "jobkeel/services/detail/thread_pool.hpp"
+
+#include "jobkeel/services/detail/resumption.hpp"
 
 namespace jobkeel::detail {
 
@@ -9,6 +11,21 @@ ThreadPool::~ThreadPool() {
   }
   changed_.notify_all();
   for (std::thread& thread : threads_) thread.join();
+}
+
+boost::asio::awaitable<void> ThreadPool::async_run(std::function<void()> work) {
+  std::exception_ptr error;
+  co_await suspend([&](Resumption resume) {
+    const auto guarded = [&] {
+      try {
+        work();
+      } catch (...) {
+        error = std::current_exception();
+      }
+    };
+    submit(guarded, [resume = std::move(resume)] { resume(nullptr); });
+  });
+  if (error) std::rethrow_exception(error);
 }
 
 void ThreadPool::submit(std::function<void()> task, std::function<void()> done) {

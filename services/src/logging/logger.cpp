@@ -9,10 +9,7 @@ namespace jobkeel {
 
 NamedLogger::NamedLogger(const HostLog& log, std::string_view name, Resolver& services)
     : NamedLogger(log, name) {
-  if (services.is_root()) return;
-  const WorkItem& item = services.get<WorkContext>().item();
-  job_ = item.job;
-  job_log_ = item.log;
+  if (!services.is_root()) work_ = &services.get<WorkContext>();
 }
 
 NamedLogger NamedLogger::about(const JobAttempt& job) const {
@@ -33,9 +30,14 @@ void NamedLogger::log(LogLevel level, fmt::string_view format, fmt::format_args 
 }
 
 void NamedLogger::write(LogLevel level, std::string_view message, std::string_view stream) const {
-  const LogRecord record{log_->clock.now(), level, name_, message, job_, stream};
+  const detail::WorkItem* item = work_ != nullptr ? work_->item_ : nullptr;
+  LogRecord record{log_->clock.now(), level, name_, message, job_, stream};
+  if (item != nullptr) {
+    record.job = item->job;
+    record.correlation_id = item->correlation_id;
+  }
   if (enabled(level)) log_->sink.write(record);
-  if (job_log_ != nullptr) job_log_->write(record);
+  if (item != nullptr && item->log != nullptr) item->log->write(record);
 }
 
 }  // namespace jobkeel

@@ -10,7 +10,7 @@ namespace jobkeel::detail {
 /// Fills templates for one job. The payload is parsed once, and only if some template asks for it.
 class JobPlaceholders {
  public:
-  explicit JobPlaceholders(const WorkItem& item) : item_(item) {}
+  explicit JobPlaceholders(const WorkContext& work) : work_(work) {}
 
   /// A string lands as its text, and anything else as JSON. Throws InvalidCommand for a missing field.
   std::string fill(const TextTemplate& text);
@@ -19,8 +19,9 @@ class JobPlaceholders {
 
  private:
   std::string payload_field(std::string_view path);
+  std::string service_field(std::string_view path) const;
 
-  const WorkItem& item_;
+  const WorkContext& work_;
   std::optional<Value> payload_;
 };
 

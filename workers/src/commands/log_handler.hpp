@@ -6,12 +6,14 @@
 
 namespace jobkeel::detail {
 
+struct LogPayload : Json {};
+
 /// The command `log`. It never blocks, so it is a coroutine and stays on the event loop.
 class LogHandler {
  public:
   LogHandler(const HostLog& log, Resolver& scope) : log_(log, "log", scope) {}
 
-  asio::awaitable<void> execute(const Json& payload) {
+  asio::awaitable<void> execute(const LogPayload& payload) {
     log_.info("{}", payload.text);
     co_return;
   }

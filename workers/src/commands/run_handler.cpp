@@ -33,8 +33,8 @@ std::vector<std::string> shell_arguments(const std::optional<CommandLine>& shell
   return arguments;
 }
 
-Invocation invocation_of(const RunProgram& command, const ProgramHost& host, const WorkItem& item) {
-  JobPlaceholders placeholders(item);
+Invocation invocation_of(const RunProgram& command, const ProgramHost& host, const WorkContext& work) {
+  JobPlaceholders placeholders(work);
   Invocation invocation{.environment = host.environment, .directory = host.directory};
   if (command.directory) invocation.directory /= *command.directory;
 
@@ -51,14 +51,14 @@ Invocation invocation_of(const RunProgram& command, const ProgramHost& host, con
   environment["JOBKEEL_CORRELATION_ID"] = placeholders.job_field("correlation_id");
   for (const auto& [name, text] : command.env) environment[name] = fill_c_string(placeholders, text);
 
-  invocation.input = command.stdin ? placeholders.fill(*command.stdin) : std::string(item.payload);
+  invocation.input = command.stdin ? placeholders.fill(*command.stdin) : std::string(work.payload());
   return invocation;
 }
 
 }  // namespace
 
 Json RunHandler::execute(const RunProgram& command, const WorkContext& work, std::stop_token stop) {
-  Invocation invocation = invocation_of(command, host_, work.item());
+  Invocation invocation = invocation_of(command, host_, work);
   ProgramLedger::Entry entry(ledger_);
   invocation.environment[std::string(ProgramLedger::tag_variable)] = entry.tag();
 

@@ -11,7 +11,7 @@
 
 #include <fmt/format.h>
 
-#include "store/random_id.hpp"
+#include "jobkeel/services/detail/random_id.hpp"
 
 namespace jobkeel::detail {
 namespace {

@@ -17,6 +17,7 @@ void Demand::note_outcome(const Outcome& outcome) {
   --room.held;
   if (outcome.kind == Outcome::Kind::released || outcome.kind == Outcome::Kind::interrupted)
     room.maybe_ready = true;
+  for (const NewJob& job : outcome.follow_ups) note_ready(job.worker);
   // Any worker may have a suspect that was waiting for this one.
   if (outcome.lease.suspect) note_all_ready();
 }

@@ -6,17 +6,18 @@
 #include "jobkeel/workers/detail/worker_catalog.hpp"
 
 namespace jobkeel {
-namespace {
 
-std::vector<NewJob> list_of(NewJob job) {
+std::vector<NewJob> JobQueue::one_job(std::string worker, Json payload) {
   std::vector<NewJob> jobs;
-  jobs.push_back(std::move(job));
+  jobs.push_back({std::move(worker), std::move(payload)});
   return jobs;
 }
 
-}  // namespace
+std::string JobQueue::worker_for(const detail::BoxedType& command) const {
+  return workers_.worker_for(command);
+}
 
-AddedJob JobQueue::enqueue(NewJob job) { return enqueue(list_of(std::move(job))).front(); }
+void JobQueue::check(std::span<const NewJob> jobs) const { workers_.check(jobs); }
 
 std::vector<AddedJob> JobQueue::enqueue(std::vector<NewJob> jobs) {
   loop_.refuse_blocking("enqueue");
@@ -29,9 +30,9 @@ std::vector<AddedJob> JobQueue::enqueue(std::vector<NewJob> jobs) {
   return future.get();
 }
 
-asio::awaitable<AddedJob> JobQueue::async_enqueue(NewJob job) {
-  const std::vector<AddedJob> added = co_await async_enqueue(list_of(std::move(job)));
-  co_return added.front();
+asio::awaitable<JobId> JobQueue::async_enqueue_one(std::vector<NewJob> job) {
+  const std::vector<AddedJob> added = co_await async_enqueue(std::move(job));
+  co_return added.front().id;
 }
 
 asio::awaitable<std::vector<AddedJob>> JobQueue::async_enqueue(std::vector<NewJob> jobs) {

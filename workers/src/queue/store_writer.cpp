@@ -21,7 +21,11 @@ void move_into(std::vector<T>& target, typename std::vector<T>::iterator positio
 }  // namespace
 
 StoreWriter::StoreWriter(Store& store, const HostLog& log, const Clock& clock)
-    : store_(store), log_(log, "store"), clock_(clock), thread_([this] { serve(); }) {}
+    : store_(store),
+      log_(log, "store"),
+      clock_(clock),
+      on_step_(clock.on_step([this] { gather([this] { clock_stepped_ = true; }); })),
+      thread_([this] { serve(); }) {}
 
 template <class Change>
 void StoreWriter::gather(Change change) {
@@ -79,6 +83,7 @@ void StoreWriter::serve() {
     std::unique_lock lock(mutex_);
     wait_for_work(lock);
     last = closing_;
+    clock_stepped_ = false;
     Gathered work = std::exchange(gathered_, {});
     if (!last) work.batch.claims = demand_.take_claims();
     lock.unlock();
@@ -92,7 +97,7 @@ void StoreWriter::wait_for_work(std::unique_lock<std::mutex>& lock) {
                             [this] { return closing_; });
   }
   const auto urgent = [this] {
-    return closing_ || !gathered_.adders.empty() || !gathered_.batch.outcomes.empty() ||
+    return closing_ || clock_stepped_ || !gathered_.adders.empty() || !gathered_.batch.outcomes.empty() ||
            !gathered_.flushes.empty() || demand_.wants_claims();
   };
   const auto anything = [&] { return urgent() || !gathered_.batch.logs.empty(); };

@@ -29,7 +29,7 @@ const TextTemplate* script_of_shell(std::span<const TextTemplate> arguments, con
   bool from_input = false;
   for (std::size_t i = 0; i < arguments.size(); ++i) {
     const std::string word = arguments[i].to_string();
-    if (word.find_first_of("-+") != 0 || arguments[i].uses(Source::payload)) {
+    if (word.find_first_of("-+") != 0 || arguments[i].untrusted_part() != nullptr) {
       return from_argument ? &arguments[i] : from_input ? input : nullptr;
     }
     const bool is_long = word.starts_with("--");
@@ -60,10 +60,11 @@ std::vector<const TextTemplate*> scripts_in(const detail::CommandLine& line, con
 }
 
 std::string how_to_pass_safely(const TextTemplate& script) {
-  const TextTemplate::Part& field =
-      *std::ranges::find(script.parts, Source::payload, &TextTemplate::Part::source);
+  const TextTemplate::Part& field = *script.untrusted_part();
   // With a prefix, so that payload.path does not become PATH.
-  std::string variable = field.text.empty() ? "PAYLOAD" : "PAYLOAD_" + field.text;
+  std::string variable = field.source == Source::service ? field.text
+                         : field.text.empty()            ? "PAYLOAD"
+                                                         : "PAYLOAD_" + field.text;
   for (char& c : variable)
     c = std::isalnum(static_cast<unsigned char>(c)) != 0 ? static_cast<char>(std::toupper(c)) : '_';
   return fmt::format(
@@ -83,14 +84,14 @@ void detail::RunProgram::check(Reader& reader, const Value& source) const {
   }
   if (shell && !shell->arguments.empty()) {
     const auto per_job = [](const TextTemplate& text) {
-      return text.uses(Source::payload) || text.uses(Source::job);
+      return text.untrusted_part() != nullptr || text.uses(Source::job);
     };
     if (std::ranges::any_of(shell->arguments, per_job))
       reader.fail_member(source, "shell", "the shell cannot depend on the job");
   }
   if (!run || run->arguments.empty()) return;
 
-  if (run->is_list && run->arguments.front().uses(Source::payload)) {
+  if (run->is_list && run->arguments.front().untrusted_part() != nullptr) {
     reader.fail_member(source, "run",
                        "a payload cannot choose the program; use the placeholder in an argument");
   }
@@ -98,7 +99,7 @@ void detail::RunProgram::check(Reader& reader, const Value& source) const {
     reader.fail_member(source, "shell",
                        "a list runs without a shell; write run as one string, or remove shell");
   for (const TextTemplate* script : scripts_in(*run, stdin ? &*stdin : nullptr)) {
-    if (script != nullptr && script->uses(Source::payload))
+    if (script != nullptr && script->untrusted_part() != nullptr)
       reader.fail(script->location, how_to_pass_safely(*script));
   }
 }

@@ -3,10 +3,25 @@
 #include <fmt/format.h>
 
 #include "jobkeel/services/detail/command_catalog.hpp"
+#include "jobkeel/services/detail/random_id.hpp"
 #include "jobkeel/services/detail/text.hpp"
 #include "jobkeel/services/errors.hpp"
 
 namespace jobkeel::detail {
+namespace {
+
+std::string unknown_command(const std::string& name, const CommandCatalog& commands) {
+  std::vector<std::string_view> known;
+  for (const CommandType& type : commands.all()) {
+    if (type.kind == CommandKind::named) known.emplace_back(type.name());
+  }
+  const bool looks_like_program = name == "run" || name.find_first_of(" /") != std::string::npos;
+  return fmt::format(
+      "unknown command {}; {}", in_quotes(name),
+      looks_like_program ? "to run a program, write run: instead of command:" : spelling_hint(name, known));
+}
+
+}  // namespace
 
 const WorkerSettings& WorkerCatalog::at(std::string_view worker) const {
   if (const auto found = all().find(worker); found != all().end()) return found->second;
@@ -15,14 +30,54 @@ const WorkerSettings& WorkerCatalog::at(std::string_view worker) const {
   throw InvalidCommand(fmt::format("unknown worker {}; {}", in_quotes(worker), spelling_hint(worker, names)));
 }
 
+std::string WorkerCatalog::worker_for(std::string_view command) const {
+  std::vector<std::string_view> names;
+  for (const auto& [name, settings] : all()) {
+    if (settings.command == command) names.emplace_back(name);
+  }
+  if (names.size() == 1) return std::string(names.front());
+  if (names.empty())
+    throw InvalidCommand(
+        fmt::format("no worker has the command {0}; add one to the configuration, as in workers: {{{0}: "
+                    "{{command: {0}}}}}",
+                    printable(command)));
+  throw InvalidCommand(fmt::format("the workers {} all have the command {}; name the one to use",
+                                   fmt::join(names, ", "), command));
+}
+
+std::string WorkerCatalog::worker_for(const BoxedType& command) const {
+  const CommandType* type = commands_.find(command);
+  if (type != nullptr && type->kind == CommandKind::named) return worker_for(type->name());
+  throw InvalidCommand(fmt::format(
+      "{0} cannot be a job until it has a name: add_command<{0}, Handler>(\"name\")", command.name()));
+}
+
+Work WorkerCatalog::work_of(const WorkerSettings& worker) const {
+  const CommandType& type = *(worker.command ? commands_.find(*worker.command, CommandKind::named)
+                                             : commands_.find(boxed_type<RunProgram>));
+  return {&type.pipeline, worker.command ? Box() : Box::borrow<RunProgram>(worker), &type};
+}
+
 void WorkerCatalog::check(std::span<const NewJob> jobs) const {
   for (std::size_t i = 0; i < jobs.size(); ++i) {
-    at(jobs[i].worker);
-    if (const auto problem = payload_problem(jobs[i].payload.text, sections_.store.max_payload)) {
-      throw InvalidCommand(jobs.size() == 1 ? *problem
-                                            : fmt::format("job {} of {}: {}", i + 1, jobs.size(), *problem));
+    try {
+      check(jobs[i]);
+    } catch (const InvalidCommand& error) {
+      if (jobs.size() == 1) throw;
+      throw InvalidCommand(fmt::format("job {} of {}: {}", i + 1, jobs.size(), error.what()));
     }
   }
+}
+
+void WorkerCatalog::check(const NewJob& job) const {
+  const WorkerSettings& worker = at(job.worker);
+  if (const auto problem = payload_problem(job.payload.text, sections_.store.max_payload))
+    throw InvalidCommand(*problem);
+  if (!job.correlation_id.empty()) check_correlation_id(job.correlation_id);
+  // The stock binary may add a job for a command that only the application's daemon has.
+  if (const CommandType* type =
+          worker.command ? commands_.find(*worker.command, CommandKind::named) : nullptr)
+    type->read(job.payload.text);
 }
 
 std::optional<std::string> payload_problem(std::string_view payload, ByteSize limit) {
@@ -37,27 +92,28 @@ std::optional<std::string> payload_problem(std::string_view payload, ByteSize li
   }
 }
 
-Action action_of(const WorkerSettings& worker, const CommandCatalog& commands) {
-  if (worker.command) return {commands.find(*worker.command, Reach::workers)};
-  return {commands.find("run", Reach::configuration), static_cast<const RunProgram&>(worker)};
-}
-
 void check_actions(const WorkerSections& sections, const Value& root, const CommandCatalog& commands,
                    Problems& problems) {
   const Value* written = root.find("workers");
   if (written == nullptr) return;
   for (const Member& member : written->members) {
-    const auto& name = sections.workers.at(member.key).command;
-    const std::string path = fmt::format("workers.{}.command", printable(member.key));
-    if (!name || commands.find(*name, Reach::workers) != nullptr ||
-        std::ranges::count(problems, path, &Problem::path) > 0)
-      continue;
+    const WorkerSettings& worker = sections.workers.at(member.key);
+    const std::string path = fmt::format("workers.{}.", printable(member.key));
+    if (!worker.command || std::ranges::count(problems, path + "command", &Problem::path) > 0) continue;
 
-    const bool looks_like_program = *name == "run" || name->find_first_of(" /") != std::string::npos;
-    const std::string hint = looks_like_program ? "to run a program, write run: instead of command:"
-                                                : spelling_hint(*name, commands.names(Reach::workers));
-    problems.push_back({member.value.find("command")->location, path,
-                        fmt::format("unknown command {}; {}", in_quotes(*name), hint)});
+    const CommandType* type = commands.find(*worker.command, CommandKind::named);
+    if (type == nullptr) {
+      problems.push_back({member.value.find("command")->location, path + "command",
+                          unknown_command(*worker.command, commands)});
+    } else if (type->parse != nullptr && (worker.every || worker.at_start)) {
+      try {
+        type->read(worker.payload.text);
+      } catch (const InvalidCommand& error) {
+        const Value* payload = member.value.find("payload");
+        problems.push_back(
+            {payload != nullptr ? payload->location : member.location, path + "payload", error.what()});
+      }
+    }
   }
 }
 

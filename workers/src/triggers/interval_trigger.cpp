@@ -1,7 +1,8 @@
 #include "jobkeel/workers/detail/interval_trigger.hpp"
 
-#include <boost/asio/co_spawn.hpp>
 #include <fmt/format.h>
+
+#include "jobkeel/services/periodic_timer.hpp"
 
 namespace jobkeel::detail {
 namespace {
@@ -12,7 +13,7 @@ constexpr std::string_view timed_job_key = "jobkeel:timed";
 }  // namespace
 
 asio::awaitable<void> IntervalTrigger::start(std::stop_token /*stop*/) {
-  const auto now = std::chrono::steady_clock::now();
+  const SteadyTime now = clock_.steady_now();
   std::vector<std::string_view> at_start;
   for (const auto& [name, worker] : workers_.all()) {
     if (worker.enabled && worker.at_start) at_start.emplace_back(name);
@@ -21,37 +22,45 @@ asio::awaitable<void> IntervalTrigger::start(std::stop_token /*stop*/) {
   co_await fire(std::move(at_start));
 
   running_ = true;
-  asio::co_spawn(loop_.context(), keep_time(), [this](const std::exception_ptr& error) {
+  loop_.spawn(keep_time(), {}, [this](const std::exception_ptr& error) {
     running_ = false;
-    ended_.notify();
+    changed_.notify();
     if (error) std::rethrow_exception(error);
   });
 }
 
-void IntervalTrigger::stop_intake(std::stop_token /*cancel*/) {
-  stopping_ = true;
-  woken_.notify();
-}
+void IntervalTrigger::stop_intake(std::stop_token /*cancel*/) { stop_.request_stop(); }
 
 asio::awaitable<void> IntervalTrigger::stop(std::stop_token /*cancel*/) {
-  while (running_) co_await ended_.wait();
+  while (running_) co_await changed_.wait();
+}
+
+asio::awaitable<void> IntervalTrigger::async_wait_idle() {
+  while (running_ && !firings_.empty() && firings_.begin()->first <= clock_.steady_now())
+    co_await changed_.wait();
 }
 
 asio::awaitable<void> IntervalTrigger::keep_time() {
-  while (!stopping_ && !firings_.empty()) {
-    co_await woken_.wait_until(firings_.begin()->first);
+  while (!firings_.empty()) {
+    if (!co_await async_sleep_until(clock_, firings_.begin()->first, stop_.get_token())) co_return;
+
+    const SteadyTime now = clock_.steady_now();
     std::vector<std::string_view> due;
-    for (const auto now = std::chrono::steady_clock::now(); !stopping_ && firings_.begin()->first <= now;) {
-      auto firing = firings_.extract(firings_.begin());
-      due.push_back(firing.mapped());
-      firing.key() = next_firing(firing.key(), *workers_.at(firing.mapped()).every, now);
-      firings_.insert(std::move(firing));
-    }
+    for (auto firing = firings_.begin(); firing != firings_.upper_bound(now); ++firing)
+      due.push_back(firing->second);
     try {
       co_await fire(due);
     } catch (const std::exception& error) {
       log_.error("a firing of {} was lost: {}", fmt::join(due, ", "), error.what());
     }
+
+    // Firings that were missed, as when the process was frozen, are passed over, and the phase is kept.
+    while (firings_.begin()->first <= now) {
+      auto firing = firings_.extract(firings_.begin());
+      firing.key() = next_tick(firing.key(), *workers_.at(firing.mapped()).every, now);
+      firings_.insert(std::move(firing));
+    }
+    changed_.notify();
   }
 }
 

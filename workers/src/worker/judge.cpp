@@ -10,18 +10,28 @@ namespace {
 
 constexpr std::size_t longest_error = 4096;
 
-bool rules_out_retry(const std::exception_ptr& error) {
+/// What the handler said about another attempt, by the kind of thing that it threw.
+struct Wish {
+  bool give_up = false;
+  std::optional<Duration> run_later;
+};
+
+Wish wish_in(const std::exception_ptr& error) {
   try {
-    std::rethrow_exception(error);
-  } catch (const InvalidCommand&) {
-    return true;
+    if (error) std::rethrow_exception(error);
+  } catch (const GiveUp&) {
+    return {.give_up = true};
+  } catch (const RunLater& later) {
+    return {.run_later = std::clamp<Duration>(later.delay(), Duration::zero(), std::chrono::years(100))};
   } catch (...) {
-    return false;
+    // Ignored: anything else leaves it to the worker's retry settings.
   }
+  return {};
 }
 
 std::string error_of(const AttemptEnd& end, const WorkerSettings& worker) {
   std::string error = end.error ? message_of(end.error) : "";
+  if (end.error && end.stopped == StopReason::timeout && is_cancellation(end.error)) error.clear();
   if (end.stopped == StopReason::timeout) {
     error = fmt::format("timed out after {}{}{}", format_duration(*worker.timeout.length),
                         error.empty() ? "" : "; ", error);
@@ -36,14 +46,19 @@ std::string error_of(const AttemptEnd& end, const WorkerSettings& worker) {
 Outcome judge(AttemptEnd end, const WorkerSettings& worker, double chance) {
   Outcome outcome{
       .lease = std::move(end.lease), .started_at = end.started_at, .finished_at = end.finished_at};
+  const Wish wish = wish_in(end.error);
   if (end.stopped == StopReason::shutdown) {
     outcome.kind = Outcome::Kind::interrupted;
   } else if (end.stopped == StopReason::none && !end.error) {
     outcome.kind = Outcome::Kind::succeeded;
     outcome.result = std::move(end.result);
+    outcome.follow_ups = std::move(end.follow_ups);
+  } else if (end.stopped == StopReason::none && wish.run_later) {
+    outcome.kind = Outcome::Kind::postponed;
+    outcome.retry_at = end.finished_at + *wish.run_later;
   } else {
     const auto wait = worker.retry.wait_after(outcome.lease.job.attempt, chance);
-    const bool retries = wait && !(end.error && rules_out_retry(end.error));
+    const bool retries = wait && !wish.give_up;
     outcome.kind = retries ? Outcome::Kind::failed : Outcome::Kind::dead;
     if (retries) outcome.retry_at = end.finished_at + *wait;
     outcome.error = error_of(end, worker);

@@ -2,12 +2,11 @@
 
 #include <exception>
 
+#include "jobkeel/services/detail/work_item.hpp"
 #include "jobkeel/workers/detail/batch.hpp"
 #include "jobkeel/workers/detail/worker_settings.hpp"
 
 namespace jobkeel::detail {
-
-enum class StopReason { none, timeout, shutdown };
 
 /// All that is known once a handler has returned and its scope is gone.
 struct AttemptEnd {
@@ -17,6 +16,7 @@ struct AttemptEnd {
   StopReason stopped = StopReason::none;
   std::exception_ptr error;
   Json result;
+  std::vector<NewJob> follow_ups;
 };
 
 /// Decides what becomes of the job. A handler that was told to stop has not done its work, even if it

@@ -3,6 +3,16 @@
 #include "jobkeel/workers/job_events.hpp"
 
 namespace jobkeel::detail {
+namespace {
+
+template <class Event>
+void post(EventBus& events, Event event) {
+  if (!events.is_wanted(boxed_type<Event>)) return;
+  std::string correlation_id = event.correlation_id;
+  events.post(Box::of(std::move(event)), std::move(correlation_id));
+}
+
+}  // namespace
 
 void report_outcome(Outcome outcome, const NamedLogger& log, EventBus& events) {
   JobAttempt& job = outcome.lease.job;
@@ -11,17 +21,20 @@ void report_outcome(Outcome outcome, const NamedLogger& log, EventBus& events) {
     case Outcome::Kind::succeeded:
       if (log.enabled(LogLevel::info))
         job_log.info("job succeeded in {}", format_roughly(outcome.finished_at - outcome.started_at));
-      return events.post(JobSucceeded{std::move(job), std::move(outcome.result)});
+      return post(events, JobSucceeded{std::move(job), std::move(outcome.result)});
     case Outcome::Kind::failed:
       job_log.warn("job failed, retry in {}: {}", format_roughly(outcome.retry_at - outcome.finished_at),
                    *outcome.error);
-      return events.post(JobFailed{std::move(job), std::move(*outcome.error), outcome.retry_at});
+      return post(events, JobFailed{std::move(job), std::move(*outcome.error), outcome.retry_at});
+    case Outcome::Kind::postponed:
+      job_log.info("job asked to run again in {}", format_roughly(outcome.retry_at - outcome.finished_at));
+      return post(events, JobPostponed{std::move(job), outcome.retry_at});
     case Outcome::Kind::dead:
       job_log.error("job is dead: {}", *outcome.error);
-      return events.post(JobDead{std::move(job), std::move(*outcome.error)});
+      return post(events, JobDead{std::move(job), std::move(*outcome.error)});
     case Outcome::Kind::interrupted:
       job_log.warn("job was interrupted and is ready to run again");
-      return events.post(JobInterrupted{std::move(job)});
+      return post(events, JobInterrupted{std::move(job)});
     case Outcome::Kind::released: return;
   }
 }

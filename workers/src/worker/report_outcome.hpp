@@ -1,6 +1,6 @@
 #pragma once
 
-#include "jobkeel/services/event_bus.hpp"
+#include "jobkeel/services/detail/event_bus.hpp"
 #include "jobkeel/workers/detail/batch.hpp"
 
 namespace jobkeel::detail {

@@ -11,14 +11,19 @@ Worker::Attempt::Attempt(ClaimedJob claimed, WorkerTools& tools)
     : job(std::move(claimed)),
       started_at(tools.clock.now()),
       log([&writer = tools.writer](LogEntry entry) { writer.append(std::move(entry)); }),
-      item{job.payload, stop.get_token(), &job.lease.job, job.scheduled_at, &log} {}
+      item{.payload = job.payload,
+           .correlation_id = job.lease.job.correlation_id,
+           .stop = stop.get_token(),
+           .job = &job.lease.job,
+           .scheduled_at = job.scheduled_at,
+           .log = &log} {}
 
-Worker::Worker(std::string name, const WorkerSettings& settings, Action action, WorkerTools& tools)
+Worker::Worker(std::string name, const WorkerSettings& settings, Work work, WorkerTools& tools)
     : name_(std::move(name)),
       settings_(settings),
-      action_(std::move(action)),
+      work_(std::move(work)),
       tools_(tools),
-      timer_(tools.loop.context(), SteadyTime::max()) {}
+      timer_(tools.loop.context()) {}
 
 void Worker::open_intake() {
   taking_jobs_ = true;
@@ -28,7 +33,7 @@ void Worker::open_intake() {
 void Worker::receive(ClaimedJob job) {
   // A suspect goes first: while it waits, a crash would count against it and no other suspect can run.
   const auto place = job.lease.suspect ? waiting_.begin() : waiting_.end();
-  waiting_.insert(place, {std::move(job), steady_clock::now() + longest_hoard});
+  waiting_.insert(place, {std::move(job), tools_.clock.steady_now() + longest_hoard});
   taking_jobs_ ? fill_slots() : release_waiting();
 }
 
@@ -53,19 +58,19 @@ void Worker::fill_slots() {
 void Worker::start(ClaimedJob job) {
   const auto attempt = running_.emplace(running_.end(), std::move(job), tools_);
   if (settings_.timeout.length) {
-    attempt->next_check = attempt->began + *settings_.timeout.length;
+    attempt->item.deadline = attempt->started_at + *settings_.timeout.length;
+    attempt->next_check = tools_.clock.steady_now() + *settings_.timeout.length;
     check_by(attempt->next_check);
   }
   tools_.log.about(attempt->job.lease.job).debug("job started");
-  asio::co_spawn(tools_.loop.context(),
-                 tools_.commands.async_execute(*action_.type, action_.preset, attempt->item),
+  asio::co_spawn(tools_.loop.context(), tools_.runner.async_attempt(work_, attempt->item),
                  asio::bind_cancellation_slot(attempt->cancellation.slot(),
-                                              [this, attempt](std::exception_ptr error, Json result) {
-                                                finish(attempt, std::move(error), std::move(result));
+                                              [this, attempt](std::exception_ptr error, const Box& result) {
+                                                finish(attempt, std::move(error), result);
                                               }));
 }
 
-void Worker::finish(std::list<Attempt>::iterator attempt, std::exception_ptr error, Json result) {
+void Worker::finish(std::list<Attempt>::iterator attempt, std::exception_ptr error, const Box& result) {
   pace_.record(steady_clock::now() - attempt->began);
   update_capacity();
 
@@ -75,7 +80,8 @@ void Worker::finish(std::list<Attempt>::iterator attempt, std::exception_ptr err
                  tools_.clock.now(),
                  attempt->stopped,
                  std::move(error),
-                 std::move(result)};
+                 result.empty() ? Json() : std::move(result.get<Json>()),
+                 std::move(attempt->item.follow_ups)};
   running_.erase(attempt);
   tools_.writer.finish(judge(std::move(end), settings_, std::uniform_real_distribution()(tools_.random)));
   fill_slots();
@@ -84,7 +90,8 @@ void Worker::finish(std::list<Attempt>::iterator attempt, std::exception_ptr err
 void Worker::stop(Attempt& attempt, StopReason reason) {
   if (attempt.stopped != StopReason::none) return;
   attempt.stopped = reason;
-  attempt.next_check = steady_clock::now() + tools_.kill_after + std::chrono::seconds(1);
+  attempt.item.stop_reason = reason;
+  attempt.next_check = tools_.clock.steady_now() + tools_.kill_after + std::chrono::seconds(1);
   check_by(attempt.next_check);
   attempt.stop.request_stop();
   attempt.cancellation.emit(asio::cancellation_type::terminal);
@@ -105,16 +112,17 @@ void Worker::update_capacity() {
 }
 
 void Worker::check_by(SteadyTime deadline) {
-  if (deadline >= timer_.expiry()) return;
-  timer_.expires_at(deadline);
+  if (deadline >= timer_set_for_) return;
+  timer_set_for_ = deadline;
+  timer_.expires_after(deadline - tools_.clock.steady_now());
   timer_.async_wait([this](boost::system::error_code aborted) {
     if (!aborted) check_deadlines();
   });
 }
 
 void Worker::check_deadlines() {
-  timer_.expires_at(SteadyTime::max());
-  const SteadyTime now = steady_clock::now();
+  timer_set_for_ = SteadyTime::max();
+  const SteadyTime now = tools_.clock.steady_now();
   if (!waiting_.empty())
     now >= waiting_.front().release_at ? release_waiting() : check_by(waiting_.front().release_at);
 

@@ -8,7 +8,6 @@
 #include <boost/asio/cancellation_signal.hpp>
 #include <boost/asio/steady_timer.hpp>
 
-#include "jobkeel/services/detail/command_bus.hpp"
 #include "jobkeel/workers/detail/store_writer.hpp"
 #include "jobkeel/workers/detail/worker_catalog.hpp"
 #include "worker/attempt_log.hpp"
@@ -20,7 +19,7 @@ namespace jobkeel::detail {
 /// What all workers share. A singleton.
 struct WorkerTools {
   EventLoop& loop;
-  CommandBus& commands;
+  WorkRunner& runner;
   StoreWriter& writer;
   const Clock& clock;
   NamedLogger log;
@@ -35,7 +34,7 @@ class Worker {
   /// How long a job that was claimed ahead may wait for a slot before it goes back to the store.
   static constexpr Duration longest_hoard = std::chrono::milliseconds(50);
 
-  Worker(std::string name, const WorkerSettings& settings, Action action, WorkerTools& tools);
+  Worker(std::string name, const WorkerSettings& settings, Work work, WorkerTools& tools);
 
   void open_intake();
   void receive(ClaimedJob job);
@@ -46,11 +45,12 @@ class Worker {
   /// Tells the running jobs to stop; they go back to `ready` as they return.
   void interrupt();
 
+  /// Acts on the deadlines that have passed.
+  void check_deadlines();
+
   std::size_t running() const { return running_.size(); }
 
  private:
-  using SteadyTime = std::chrono::steady_clock::time_point;
-
   struct Waiting {
     ClaimedJob job;
     SteadyTime release_at;
@@ -61,7 +61,7 @@ class Worker {
 
     ClaimedJob job;
     TimePoint started_at;
-    SteadyTime began = std::chrono::steady_clock::now();
+    SteadyTime began = std::chrono::steady_clock::now();  ///< For the pace, so by the real clock.
     SteadyTime next_check =
         SteadyTime::max();  ///< Its timeout, and then the time by which it should have stopped.
     StopReason stopped = StopReason::none;
@@ -73,22 +73,22 @@ class Worker {
 
   void fill_slots();
   void start(ClaimedJob job);
-  void finish(std::list<Attempt>::iterator attempt, std::exception_ptr error, Json result);
+  void finish(std::list<Attempt>::iterator attempt, std::exception_ptr error, const Box& result);
   void stop(Attempt& attempt, StopReason reason);
   void release_waiting();
   void update_capacity();
   void check_by(SteadyTime deadline);
-  void check_deadlines();
 
   std::string name_;
   const WorkerSettings& settings_;
-  Action action_;
+  Work work_;
   WorkerTools& tools_;
   bool taking_jobs_ = false;
   std::size_t capacity_ = 0;
   Pace pace_;
   std::deque<Waiting> waiting_;
   std::list<Attempt> running_;
+  SteadyTime timer_set_for_ = SteadyTime::max();
   asio::steady_timer
       timer_;  ///< One for every deadline: a timer for each job would cost more than a quick job does.
 };

@@ -6,12 +6,12 @@
 
 namespace jobkeel::detail {
 
-WorkerService::WorkerService(const WorkerCatalog& catalog, const CommandCatalog& commands, WorkerTools& tools,
-                             Store& store, ProgramLedger& ledger, EventBus& events)
+WorkerService::WorkerService(const WorkerCatalog& catalog, WorkerTools& tools, Store& store,
+                             ProgramLedger& ledger, EventBus& events)
     : store_(store), ledger_(ledger), events_(events), tools_(tools), delivered_(tools.loop) {
   for (const auto& [name, settings] : catalog.all()) {
     if (settings.enabled)
-      workers_.emplace(name, std::make_unique<Worker>(name, settings, action_of(settings, commands), tools));
+      workers_.emplace(name, std::make_unique<Worker>(name, settings, catalog.work_of(settings), tools));
   }
 }
 
@@ -21,6 +21,11 @@ asio::awaitable<void> WorkerService::start(std::stop_token stop) {
   co_await recover();
   tools_.writer.deliver_to([this, &loop = tools_.loop](StoreWriter::Delivery delivery) {
     loop.post([this, delivery = std::move(delivery)]() mutable { receive(std::move(delivery)); });
+  });
+  on_step_ = tools_.clock.on_step([this] {
+    tools_.loop.post([this] {
+      for (const auto& [name, worker] : workers_) worker->check_deadlines();
+    });
   });
   if (stop.stop_requested()) co_return;
   for (const auto& [name, worker] : workers_) worker->open_intake();
@@ -76,13 +81,16 @@ asio::awaitable<void> WorkerService::stop(std::stop_token /*cancel*/) {
   co_await flush();
   while (unsettled_ > 0) co_await delivered_.wait();
   on_cancel_.reset();
+  on_step_ = {};
+  // The handlers of the last outcomes may need services that stop after this one.
+  co_await events_.async_wait_idle();
 }
 
 asio::awaitable<void> WorkerService::flush() {
   return suspend([this](Resumption resume) { tools_.writer.flush(std::move(resume)); });
 }
 
-asio::awaitable<void> WorkerService::async_wait_idle() {
+asio::awaitable<void> WorkerService::async_wait_idle(Retries retries) {
   std::vector<std::string> names;
   names.reserve(workers_.size());
   for (const auto& [name, worker] : workers_) names.push_back(name);
@@ -92,7 +100,10 @@ asio::awaitable<void> WorkerService::async_wait_idle() {
     if (unsettled_ == 0) {
       co_await events_.async_wait_idle();
       bool busy = true;
-      co_await tools_.loop.async_run([&] { busy = store_.has_work(names); });
+      co_await tools_.loop.async_run([&] {
+        busy = store_.has_work(names, tools_.clock.now(),
+                               retries == Retries::await ? TimePoint::max() : TimePoint::min());
+      });
       if (!busy && deliveries_ == seen) co_return;
     }
     if (deliveries_ == seen) co_await delivered_.wait();

@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -36,9 +37,18 @@ struct Configuration {
   Problems problems;
 };
 
-/// Reads the main file (`-c FILE`, else `$JOBKEEL_CONFIG`, `./<program>.yaml`, the one in `/etc`) and lays
-/// over it, for a file `NAME.yaml`: `NAME.d/*.yaml`, `NAME.<environment>.yaml`, variables such as
-/// `JOBKEEL__LOG__LEVEL`, and the overrides. Bad input never throws. Blocks on the file system.
+/// Every mistake in the configuration, and in the service graph. `what()` is the whole report.
+class ConfigurationError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// This process's variables, as they are now.
+std::map<std::string, std::string, std::less<>> process_environment();
+
+/// Reads the main file (`-c FILE`, else `$JOBKEEL_CONFIG`, `./<program>.yaml`, `./jobkeel.yaml`, the one in
+/// `/etc`) and lays over it, for a file `NAME.yaml`: `NAME.d/*.yaml`, `NAME.<environment>.yaml`, variables
+/// such as `JOBKEEL__LOG__LEVEL`, and the overrides. Bad input never throws. Blocks on the file system.
 Configuration load_configuration(const ConfigurationSources& sources);
 
 /// Maps merge key by key at every depth; anything else is replaced. A null leaves a map as it was, so that

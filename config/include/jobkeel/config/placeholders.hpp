@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <map>
 #include <string>
 #include <vector>
@@ -9,24 +10,31 @@
 
 namespace jobkeel {
 
-/// A reader of settings, which fills `{{ env.X }}` from `environment`. Both arguments must outlive it.
-Reader settings_reader(Problems& problems,
-                       const std::map<std::string, std::string, std::less<>>& environment);
+inline constexpr std::array<std::string_view, 4> built_in_sources{"env", "secret", "payload", "job"};
 
-/// A setting that may also hold placeholders for each job: `{{ payload.a.b }}` and `{{ job.id }}`.
-/// What a placeholder yields is never searched for more of them.
+/// Fills `{{ env.X }}` in a setting, and refuses the placeholders that are filled for each job.
+/// `job_sources` are the application's own of those.
+Reader::Fill constant_filler(std::map<std::string, std::string, std::less<>> environment,
+                             std::vector<std::string> job_sources = {});
+
+/// A setting that may also hold placeholders for each job: `{{ payload.a.b }}`, `{{ job.id }}`, `{{
+/// tenant.name }}`. What a placeholder yields is never searched for more of them.
 struct TextTemplate {
-  enum class Source { text, payload, job };
+  enum class Source { text, payload, job, service };
 
   struct Part {
     Source source = Source::text;
-    std::string text;  ///< The text itself, or the field: `a.b`, `id`, or nothing for the whole payload.
+    std::string text;  ///< The text itself, or the field: `a.b`, `id`, `tenant.name`, or nothing for the
+                       ///< whole payload.
   };
 
   std::vector<Part> parts;
   Location location;
 
   bool uses(Source source) const;
+
+  /// The first placeholder whose value may come from whoever added the job, or null.
+  const Part* untrusted_part() const;
 
   /// With its placeholders as they are written.
   std::string to_string() const;

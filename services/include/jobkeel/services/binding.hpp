@@ -9,7 +9,7 @@
 #include "jobkeel/services/reader.hpp"
 
 /// One reader and one writer serve payloads, results and settings. They know booleans, numbers, strings,
-/// durations, times, Json, std::optional, std::vector, std::map with string keys, and whatever
+/// durations, times, Json, std::optional, sequences, sets, maps with string keys, and whatever
 /// Boost.Describe describes. A described struct may also have
 ///   void check(Reader&, const Value& source) const;
 /// which runs once its fields are read, for the rules that their types cannot state.
@@ -24,19 +24,24 @@ std::string to_json(const T& object) {
   return text;
 }
 
-/// Throws JsonError, naming each field that does not fit.
+/// Fills an object that exists. Throws JsonError, naming each field that is missing or does not fit.
 template <class T>
-T from_json(std::string_view text, std::size_t nesting = max_nesting) {
-  if constexpr (std::is_same_v<T, Json>) {
+void read_json(std::string_view text, T& object, std::size_t nesting = max_nesting) {
+  if constexpr (std::derived_from<T, Json>) {
     check_json(text, nesting);
-    return Json{std::string(text)};
+    object.text = text;
   } else {
-    T object{};
     Problems problems;
     Reader(problems).read(parse_json(text, nesting), object);
-    if (!problems.empty()) throw JsonError(report(std::move(problems)));
-    return object;
+    if (!problems.empty()) throw JsonError(report(std::move(problems), "; "));
   }
+}
+
+template <class T>
+T from_json(std::string_view text, std::size_t nesting = max_nesting) {
+  T object{};
+  read_json(text, object, nesting);
+  return object;
 }
 
 }  // namespace jobkeel

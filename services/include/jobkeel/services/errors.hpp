@@ -1,14 +1,82 @@
 #pragma once
 
+#include <exception>
 #include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "jobkeel/services/time.hpp"
+
+/// Anything that a handler throws fails that attempt alone. These say something more.
 
 namespace jobkeel {
 
-/// The command can never succeed as it was given. A job that throws it is dead at once, without retries;
-/// the command line exits with 2.
-class InvalidCommand : public std::runtime_error {
+/// Trying again would not help: the job is dead at once.
+class GiveUp : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
+/// The command can never succeed as it was given. The command line exits with 2.
+class InvalidCommand : public GiveUp {
+ public:
+  using GiveUp::GiveUp;
+};
+
+struct FieldError {
+  std::string field;
+  std::string message;
+
+  bool operator==(const FieldError&) const = default;
+};
+
+/// A validator refused the command. `what()` names every field.
+class ValidationError : public InvalidCommand {
+ public:
+  explicit ValidationError(std::vector<FieldError> errors);
+
+  const std::vector<FieldError>& errors() const { return errors_; }
+
+ private:
+  std::vector<FieldError> errors_;
+};
+
+/// Not a failure: the job runs again after `delay`, and has used up no attempt.
+class RunLater : public std::runtime_error {
+ public:
+  explicit RunLater(Duration delay, const std::string& reason = "the handler asked to run later")
+      : std::runtime_error(reason), delay_(delay) {}
+
+  Duration delay() const { return delay_; }
+
+ private:
+  Duration delay_;
+};
+
+/// A stop token ended the wait.
+class Cancelled : public std::runtime_error {
+ public:
+  explicit Cancelled(const std::string& message = "cancelled") : std::runtime_error(message) {}
+};
+
+/// Several failures at once. A single one is thrown as it is.
+class AggregateError : public std::runtime_error {
+ public:
+  explicit AggregateError(std::vector<std::exception_ptr> errors);
+
+  const std::vector<std::exception_ptr>& errors() const { return errors_; }
+
+ private:
+  std::vector<std::exception_ptr> errors_;
+};
+
+namespace detail {
+
+/// Throws nothing, the one error, or an AggregateError.
+void throw_all(std::vector<std::exception_ptr> errors);
+
+/// Cancelled, or Asio's `operation_aborted`.
+bool is_cancellation(const std::exception_ptr& error);
+
+}  // namespace detail
 }  // namespace jobkeel

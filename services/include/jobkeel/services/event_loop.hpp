@@ -2,6 +2,8 @@
 
 #include <functional>
 #include <memory>
+#include <stop_token>
+#include <string_view>
 #include <utility>
 
 #include <boost/asio/awaitable.hpp>
@@ -34,6 +36,13 @@ class EventLoop {
   /// Calls `work` on a pool thread at once, and resumes with what it threw, if anything. The pool grows
   /// as needed, so blocked work never holds up other work.
   asio::awaitable<void> async_run(std::function<void()> work);
+
+  /// Runs a coroutine on the loop and blocks until it ends; `stop` cancels it. Not for the loop's thread.
+  void run_to_end(asio::awaitable<void> work, const std::stop_token& stop = {});
+
+  /// Spawns a coroutine on the loop, which `stop` cancels, and calls `done` there when it has ended.
+  void spawn(asio::awaitable<void> work, const std::stop_token& stop,
+             std::function<void(std::exception_ptr)> done);
 
   /// Throws std::logic_error on the loop's thread, naming the form of `call` to await instead.
   void refuse_blocking(std::string_view call);

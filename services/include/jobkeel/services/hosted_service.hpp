@@ -11,22 +11,42 @@ namespace asio = boost::asio;
 
 /// A singleton that the host starts and stops. Every call comes on the event loop.
 ///
-/// Services start one at a time in the order added. If a start throws, those before it are stopped.
-/// A service is stopped once if its start returned, and otherwise never.
+/// All are constructed first. The start is then three rounds over them in the order added, and the stop
+/// three in reverse. The first failure ends the start; no failure skips any part of the stop. A service
+/// gets its stop calls once if its `start` returned, and otherwise never.
 class HostedService {
  public:
   virtual ~HostedService() = default;
 
-  /// Returns once the service is ready; a work loop is spawned, not awaited. `stop` fires if the host is
-  /// asked to stop meanwhile.
+  /// `start` returns once the service is ready; a work loop is spawned, not awaited. `stop` fires, and the
+  /// coroutine is cancelled, if the host is asked to stop meanwhile or `host.start_timeout` passes.
+  virtual asio::awaitable<void> before_start(std::stop_token /*stop*/) { co_return; }
   virtual asio::awaitable<void> start(std::stop_token stop) = 0;
+  virtual asio::awaitable<void> after_start(std::stop_token /*stop*/) { co_return; }
 
   /// Take no new work. Every service hears this before any is stopped, so they all drain side by side.
   /// `cancel` fires, on the event loop, when the time for draining is over.
   virtual void stop_intake(std::stop_token /*cancel*/) {}
 
-  /// Returns once the service's work has ended. Services stop in the reverse of their start.
+  /// `stop` returns once the service's work has ended.
+  virtual asio::awaitable<void> before_stop(std::stop_token /*cancel*/) { co_return; }
   virtual asio::awaitable<void> stop(std::stop_token cancel) = 0;
+  virtual asio::awaitable<void> after_stop(std::stop_token /*cancel*/) { co_return; }
+};
+
+/// What runs the host: systemd, or the program that embeds it. Register one to take the default's place.
+class Platform {
+ public:
+  virtual ~Platform() = default;
+
+  /// Before any service is constructed.
+  virtual asio::awaitable<void> wait_for_start(std::stop_token /*stop*/) { co_return; }
+
+  virtual void report_ready() {}
+  virtual void report_stopping() {}
+
+  /// After everything else of the stop.
+  virtual asio::awaitable<void> finish() { co_return; }
 };
 
 }  // namespace jobkeel

@@ -32,6 +32,7 @@ struct LogRecord {
   std::string_view message;         ///< Any bytes.
   const JobAttempt* job = nullptr;  ///< Null outside a job.
   std::string_view stream;          ///< `stdout` or `stderr` for a program's output.
+  std::string_view correlation_id;  ///< Of work that is not a job.
 };
 
 /// Where records go. Any thread may call it, the event loop's too, so it must not wait.

@@ -4,12 +4,14 @@
 
 #include <fmt/core.h>
 
+#include "jobkeel/services/clock.hpp"
 #include "jobkeel/services/log_record.hpp"
 #include "jobkeel/services/type_name.hpp"
 
 namespace jobkeel {
 
 class Resolver;
+class WorkContext;
 
 /// The host's log: a sink, and the least level that reaches it. A singleton.
 struct HostLog {
@@ -57,13 +59,15 @@ class NamedLogger {
   void output(std::string_view stream, std::string_view line) const;
 
  private:
+  friend class WorkContext;
+
   void log(LogLevel level, fmt::string_view format, fmt::format_args args) const;
   void write(LogLevel level, std::string_view message, std::string_view stream) const;
 
   const HostLog* log_;
   std::string_view name_;
   const JobAttempt* job_ = nullptr;
-  LogSink* job_log_ = nullptr;
+  const WorkContext* work_ = nullptr;
 };
 
 /// The logger named after T. Take a `Logger<T>&` in any constructor; it needs no registration.

@@ -20,6 +20,6 @@ struct Problem {
 using Problems = std::vector<Problem>;
 
 /// One problem a line, file by file and from the top down.
-std::string report(Problems problems);
+std::string report(Problems problems, std::string_view separator = "\n");
 
 }  // namespace jobkeel

@@ -18,6 +18,9 @@ namespace jobkeel {
 template <class T>
 struct Binding;
 
+template <class T>
+concept Bindable = requires { sizeof(Binding<T>); };
+
 /// Fills C++ objects from a document, gathering every problem on the way instead of stopping at one.
 class Reader {
  public:
@@ -29,7 +32,11 @@ class Reader {
 
   /// Reads settings, which people write: any scalar is text to be filled and converted, an empty value
   /// is an absent one, and an unknown key is a mistake.
-  Reader(Problems& problems, Fill fill) : problems_(problems), fill_(std::move(fill)) {}
+  /// `job_sources` are the application's own sources of placeholders, and must outlive the reader.
+  Reader(Problems& problems, Fill fill, std::span<const std::string> job_sources = {})
+      : problems_(problems), fill_(std::move(fill)), job_sources_(job_sources) {}
+
+  std::span<const std::string> job_sources() const { return job_sources_; }
 
   bool reads_settings() const { return fill_ != nullptr; }
 
@@ -41,8 +48,14 @@ class Reader {
   /// Reads the value found under `step`, a key or `[3]`, so that problems name their path.
   template <class T>
   void read(std::string_view step, const Value& value, T& out) {
+    within(step, [&] { read(value, out); });
+  }
+
+  /// Calls `action` with `step` added to the path of any problem.
+  template <class Action>
+  void within(std::string_view step, Action action) {
     const std::size_t parent = enter(step);
-    read(value, out);
+    action();
     path_.resize(parent);
   }
 
@@ -72,6 +85,7 @@ class Reader {
 
   Problems& problems_;
   Fill fill_;
+  std::span<const std::string> job_sources_;
   std::string path_;
 };
 

@@ -9,13 +9,7 @@ namespace jobkeel {
 
 using Duration = std::chrono::microseconds;
 using TimePoint = std::chrono::sys_time<Duration>;
-
-/// The time of day, as a service, so that a test can put another in its place. Any thread may call it.
-class Clock {
- public:
-  virtual ~Clock() = default;
-  virtual TimePoint now() const { return std::chrono::floor<Duration>(std::chrono::system_clock::now()); }
-};
+using SteadyTime = std::chrono::steady_clock::time_point;
 
 /// Reads `90s`, `1m30s`, `1.5m` or `90 seconds`, in any case, up to 100 years.
 /// Throws std::invalid_argument with a message for the person who wrote it.

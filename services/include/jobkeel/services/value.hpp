@@ -38,6 +38,9 @@ struct Value {
 
   /// The member of that name (the last one, if JSON repeats it), or null.
   const Value* find(std::string_view key) const;
+
+  /// What lies at `a.b.0`, where a number picks from a list, or null. The empty path is the value itself.
+  const Value* find_path(std::string_view path) const;
 };
 
 struct Member {

@@ -42,8 +42,8 @@ BOOST_DESCRIBE_STRUCT(Job, (),
                        run_at, started_at, finished_at))
 
 /// How one run of a job ended. Only `failed` and `succeeded` use up an attempt.
-enum class RunOutcome { succeeded, failed, interrupted, crashed };
-BOOST_DESCRIBE_ENUM(RunOutcome, succeeded, failed, interrupted, crashed)
+enum class RunOutcome { succeeded, failed, postponed, interrupted, crashed };
+BOOST_DESCRIBE_ENUM(RunOutcome, succeeded, failed, postponed, interrupted, crashed)
 
 /// An entry in a job's history.
 struct JobRun {
@@ -54,16 +54,5 @@ struct JobRun {
   std::optional<std::string> error;
 };
 BOOST_DESCRIBE_STRUCT(JobRun, (), (attempt, outcome, started_at, finished_at, error))
-
-struct NewJob {
-  std::string worker;
-  Json payload{"{}"};
-  std::optional<std::string> unique_key;  ///< While an unfinished job of the worker has it, nothing is added.
-};
-
-struct AddedJob {
-  JobId id = 0;
-  bool is_new = true;  ///< False if `id` is the earlier job that holds the unique key.
-};
 
 }  // namespace jobkeel

@@ -25,6 +25,11 @@ struct JobDead : JobAttempt {
   std::string error;
 };
 
+/// The handler threw RunLater. The job has used up no attempt.
+struct JobPostponed : JobAttempt {
+  TimePoint run_at;
+};
+
 /// A stop or a crash cut the attempt short. The job is ready again and has used up no attempt.
 struct JobInterrupted : JobAttempt {};
 

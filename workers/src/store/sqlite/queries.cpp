@@ -118,14 +118,15 @@ std::vector<detail::JobCount> counts(Connection& db) {
   return counts;
 }
 
-bool has_work(Connection& db, std::span<const std::string> workers) {
+bool has_work(Connection& db, std::span<const std::string> workers, TimePoint now, TimePoint retries_by) {
   const auto snapshot = Transaction::for_reading(db);
   return std::ranges::any_of(workers, [&](const std::string& worker) {
     return db.value<bool>(R"sql(
       SELECT EXISTS (SELECT 1 FROM jobs WHERE state IN ('ready', 'running') AND worker = ?1)
-          OR EXISTS (SELECT 1 FROM jobs WHERE state = 'scheduled' AND worker = ?1 AND attempts > 0)
+          OR EXISTS (SELECT 1 FROM jobs WHERE state = 'scheduled' AND worker = ?1
+                       AND (run_at <= ?2 OR (lease > 0 AND run_at <= ?3)))
     )sql",
-                          worker);
+                          worker, now, retries_by);
   });
 }
 

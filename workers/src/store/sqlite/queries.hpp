@@ -10,6 +10,6 @@ std::optional<detail::JobWithHistory> find(Connection& db, JobId id);
 detail::Page<Job> jobs(Connection& db, const detail::JobQuery& query);
 detail::Page<detail::JobLogLine> logs(Connection& db, const detail::LogQuery& query);
 std::vector<detail::JobCount> counts(Connection& db);
-bool has_work(Connection& db, std::span<const std::string> workers);
+bool has_work(Connection& db, std::span<const std::string> workers, TimePoint now, TimePoint retries_by);
 
 }  // namespace jobkeel::sqlite

@@ -37,8 +37,8 @@ class SqliteStore final : public Store {
   Page<Job> jobs(const JobQuery& query) override { return reader_.call(sqlite::jobs, query); }
   Page<JobLogLine> logs(const LogQuery& query) override { return reader_.call(sqlite::logs, query); }
   std::vector<JobCount> counts() override { return reader_.call(sqlite::counts); }
-  bool has_work(std::span<const std::string> workers) override {
-    return reader_.call(sqlite::has_work, workers);
+  bool has_work(std::span<const std::string> workers, TimePoint now, TimePoint retries_by) override {
+    return reader_.call(sqlite::has_work, workers, now, retries_by);
   }
 
  private:

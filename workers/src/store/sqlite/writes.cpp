@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "store/random_id.hpp"
+#include "jobkeel/services/detail/random_id.hpp"
 
 namespace jobkeel::sqlite {
 namespace {
@@ -53,7 +53,8 @@ class Writing {
       INSERT INTO jobs (worker, state, unique_key, correlation_id, created_at, scheduled_at, run_at, payload)
       VALUES (?1, 'ready', ?2, ?3, ?4, ?4, ?4, ?5)
     )sql",
-            job.worker, job.unique_key, detail::random_id(), now_, job.payload.text);
+            job.worker, job.unique_key, job.correlation_id.empty() ? detail::random_id() : job.correlation_id,
+            now_, job.payload.text);
     ++changes_[job.worker][static_cast<std::size_t>(JobState::ready)];
     return {.id = db_.last_inserted_id()};
   }
@@ -65,6 +66,7 @@ class Writing {
         return close(outcome, JobState::succeeded) && record(outcome, RunOutcome::succeeded);
       case Outcome::Kind::dead: return close(outcome, JobState::dead) && record(outcome, RunOutcome::failed);
       case Outcome::Kind::failed: return schedule_retry(outcome) && record(outcome, RunOutcome::failed);
+      case Outcome::Kind::postponed: return schedule_retry(outcome) && record(outcome, RunOutcome::postponed);
       case Outcome::Kind::interrupted:
         return give_back(outcome.lease, outcome.started_at) && record(outcome, RunOutcome::interrupted);
       case Outcome::Kind::released: return give_back(outcome.lease, std::nullopt);
@@ -168,10 +170,11 @@ class Writing {
 
   bool schedule_retry(const Outcome& outcome) {
     return end_lease(outcome.lease, JobState::scheduled, R"sql(
-      UPDATE jobs SET state = ?3, started_at = ?4, run_at = ?5, error = ?6
+      UPDATE jobs SET state = ?3, started_at = ?4, run_at = ?5, error = coalesce(?6, error), attempts = attempts - ?7
       WHERE id = ?1 AND lease = ?2 AND state = 'running'
     )sql",
-                     outcome.started_at, outcome.retry_at, outcome.error);
+                     outcome.started_at, outcome.retry_at, outcome.error,
+                     outcome.kind == Outcome::Kind::postponed);
   }
 
   bool give_back(const detail::Lease& lease, std::optional<TimePoint> started_at) {
@@ -219,7 +222,11 @@ detail::Committed commit(Connection& db, const detail::Batch& batch) {
   Writing writing(db, batch.now);
   for (const detail::LogEntry& entry : batch.logs) writing.append(entry);
   for (std::size_t i = 0; i < batch.outcomes.size(); ++i) {
-    if (!writing.finish(batch.outcomes[i])) committed.refused.push_back(i);
+    if (!writing.finish(batch.outcomes[i])) {
+      committed.refused.push_back(i);
+      continue;
+    }
+    for (const NewJob& job : batch.outcomes[i].follow_ups) writing.add(job);
   }
   for (const NewJob& job : batch.additions) committed.added.push_back(writing.add(job));
   committed.woken = writing.promote_due();

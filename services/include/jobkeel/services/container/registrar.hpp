@@ -34,6 +34,10 @@ class Registrar {
   /// First removes the service's earlier registrations, as `remove` does.
   [[nodiscard]] Registrar replacing() const;
 
+  /// For a library that registers its users' classes: what `build()` should advise, in place of a shorter
+  /// lifetime, if this singleton holds a scoped service. The text must be a constant.
+  [[nodiscard]] Registrar advising(std::string_view advice) const;
+
   // A class, whose constructor's parameters are injected.
 
   template <class Service, class Class = std::remove_const_t<Service>>
@@ -158,6 +162,7 @@ class Registrar {
   ServiceCollection* collection_;
   ServiceKey key_;
   std::string name_;
+  std::string_view advice_;
   OnConflict on_conflict_ = OnConflict::append;
 };
 

@@ -1,92 +1,122 @@
 #pragma once
 
-#include <any>
 #include <deque>
-#include <functional>
 #include <source_location>
-#include <stop_token>
 #include <string>
 
-#include "jobkeel/services/binding.hpp"
-#include "jobkeel/services/container.hpp"
-#include "jobkeel/services/detail/awaitable_traits.hpp"
+#include "jobkeel/services/detail/routine.hpp"
 
 namespace jobkeel::detail {
 
-/// Who may ask for a command by its name.
-enum class Reach {
-  configuration,  ///< Nobody: it is built from the configuration, never from a payload.
-  workers,        ///< A worker's `command` key.
-  control_socket,
+/// What a command is for, which decides who may ask for it by name.
+enum class CommandKind {
+  local,      ///< It has no name: only code in this process executes it.
+  named,      ///< Workers may have it, and other processes may call it if it is marked remote.
+  action,     ///< Built from the configuration, never from a payload.
+  operation,  ///< jobkeel's own, always remote, and outside the application's pipeline.
 };
 
-/// A command and its handler, with their types erased. Exactly one of the two ways to execute is set.
+/// A command with its handler and, once the catalog is sealed, its whole pipeline.
 struct CommandType {
-  std::string name;
-  Reach reach = Reach::workers;
-  std::any (*parse)(std::string_view json) = nullptr;
-  Json (*execute)(Resolver& scope, const std::any& command, std::stop_token& stop) = nullptr;
-  boost::asio::awaitable<Json> (*async_execute)(Resolver& scope, const std::any& command,
-                                                std::stop_token& stop) = nullptr;
+  const BoxedType* type = nullptr;
+  CommandKind kind = CommandKind::local;
+  bool remote = false;
+  std::source_location where;
+  Box (*parse)(std::string_view json) = nullptr;
+  Pipeline pipeline;
+
+  const BoxedType* input = nullptr;            ///< What the handler takes first.
+  const BoxedType* result = nullptr;           ///< What the handler, or then the mapper, gives.
+  const BoxedType* declared_result = nullptr;  ///< `Command::Result`, if there is one.
+
+  const std::string& name() const { return pipeline.name; }
+
+  /// Throws InvalidCommand, naming the fields.
+  Box read(std::string_view payload) const;
 };
 
-template <class Command, class Handler>
-struct ErasedHandler {
-  static decltype(auto) call(Resolver& scope, const std::any& command, std::stop_token& stop) {
-    return scope.invoke(&Handler::execute, scope.get<Handler>(), std::any_cast<const Command&>(command),
-                        if_wanted(stop));
-  }
-
-  static std::any parse(std::string_view json) { return from_json<Command>(json); }
-
-  static Json execute(Resolver& scope, const std::any& command, std::stop_token& stop) {
-    if constexpr (std::is_void_v<decltype(call(scope, command, stop))>) {
-      call(scope, command, stop);
-      return {};
-    } else {
-      return {to_json(call(scope, command, stop))};
-    }
-  }
-
-  static boost::asio::awaitable<Json> async_execute(Resolver& scope, const std::any& command,
-                                                    std::stop_token& stop) {
-    if constexpr (std::is_void_v<typename decltype(call(scope, command, stop))::value_type>) {
-      co_await call(scope, command, stop);
-      co_return Json();
-    } else {
-      const auto result = co_await call(scope, command, stop);
-      co_return Json{to_json(result)};
-    }
-  }
+/// A stage that was registered apart from any handler.
+struct SharedStage {
+  const BoxedType* command = nullptr;  ///< Null for all.
+  Stage stage;
+  std::source_location where;
 };
 
-/// The commands of a host. It is filled before the host is built, and any thread may read it afterwards.
+struct Mapping {
+  const BoxedType* command = nullptr;
+  std::string_view mapper;
+  std::source_location where;
+  Routine to_entity;
+  Routine to_result;
+  const BoxedType* entity = nullptr;  ///< These three are null where the mapper has no such method.
+  const BoxedType* handled = nullptr;
+  const BoxedType* result = nullptr;
+};
+
+/// The commands of a host. It is filled, then sealed, and any thread may read it afterwards.
 class CommandCatalog {
  public:
   template <class Command, class Handler>
-  void add(ServiceCollection& services, std::string name, Reach reach,
-           std::source_location where = std::source_location::current()) {
-    using Erased = ErasedHandler<Command, Handler>;
-    services.add_transient<Handler>(where)
-        .template check_call<Handler&, const Command&, IfWanted<std::stop_token&>>(
-            std::string(type_name<Handler>()) + "::execute", &Handler::execute, where);
-
-    CommandType type{.name = std::move(name), .reach = reach, .parse = &Erased::parse};
-    if constexpr (is_awaitable<typename decltype(std::function(&Erased::call))::result_type>) {
-      type.async_execute = &Erased::async_execute;
-    } else {
-      type.execute = &Erased::execute;
-    }
-    add(std::move(type));
+  CommandType& add_class(ServiceCollection& services, std::string name, CommandKind kind,
+                         std::source_location where = std::source_location::current()) {
+    handlers_.push_back({type_name<Handler>(), where, [](ServiceCollection& into, std::source_location at) {
+                           const bool absent = !into.contains<Handler>();
+                           if (absent) into.add_transient<Handler>(at);
+                           return absent;
+                         }});
+    return add<Command>(method_execute<Handler, Command>(), std::string(type_name<Handler>()) + "::execute",
+                        services, std::move(name), kind, where);
   }
 
-  const CommandType* find(std::string_view name, Reach reach) const;
-  std::vector<std::string_view> names(Reach reach) const;
+  template <class Command, class Target>
+  CommandType& add(Target target, std::string handler_name, ServiceCollection& services, std::string name,
+                   CommandKind kind, std::source_location where) {
+    using Input = FirstParameter<Target>;
+    static_assert(!std::is_void_v<Input>, "jobkeel: a handler's first parameter is the command");
+    using Subject = std::conditional_t<std::is_base_of_v<Input, Command> || std::is_same_v<Input, Command>,
+                                       offer::Command<Command>, offer::Entity<Input>>;
+
+    CommandType type{
+        .type = &boxed_type<Command>, .kind = kind, .remote = kind == CommandKind::operation, .where = where};
+    type.pipeline.name = kind == CommandKind::local ? std::string(type_name<Command>()) : std::move(name);
+    type.pipeline.stages.push_back({.routine = make_routine<sink::Result, Subject>(
+                                        std::move(target), services, std::move(handler_name), where)});
+    type.input = std::is_same_v<Subject, offer::Entity<Input>> ? &boxed_type<Input> : type.type;
+    type.result = &boxed_type<Yield<Target, Subject>>;
+    if constexpr (requires { typename Command::Result; })
+      type.declared_result = &boxed_type<typename Command::Result>;
+    if constexpr (Bindable<Command>)
+      type.parse = [](std::string_view json) { return Box::of(from_json<Command>(json)); };
+    return types_.emplace_back(std::move(type));
+  }
+
+  void add(SharedStage stage) { stages_.push_back(std::move(stage)); }
+  void add(Mapping mapping) { mappings_.push_back(std::move(mapping)); }
+
+  /// Registers the handlers and puts each pipeline together. Returns the mistakes, worded as the container's
+  /// are.
+  std::vector<std::string> seal(ServiceCollection& services);
+
+  const CommandType* find(std::string_view name, CommandKind kind) const;
+  const CommandType* find(const BoxedType& type) const;
+  const std::deque<CommandType>& all() const { return types_; }
 
  private:
-  void add(CommandType type);
+  struct HandlerClass {
+    std::string_view name;
+    std::source_location where;
+    bool (*add_if_absent)(ServiceCollection&, std::source_location);
+  };
+
+  void assemble(CommandType& command, std::vector<std::string>& mistakes) const;
 
   std::deque<CommandType> types_;
+  std::vector<HandlerClass> handlers_;
+  std::vector<SharedStage> stages_;
+  std::vector<Mapping> mappings_;
 };
+
+/// `main.cpp:31`.
+std::string place_of(std::source_location where);
 
 }  // namespace jobkeel::detail

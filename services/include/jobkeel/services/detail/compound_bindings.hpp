@@ -5,15 +5,23 @@
 #include <string>
 #include <vector>
 
-#include <boost/describe/class.hpp>
-#include <boost/describe/members.hpp>
-#include <boost/mp11/algorithm.hpp>
-
+#include "jobkeel/services/detail/field_defaults.hpp"
 #include "jobkeel/services/detail/scalar_bindings.hpp"
 
 namespace jobkeel {
+namespace detail {
 
 template <class T>
+concept StringMap = std::same_as<typename T::key_type, std::string> && requires { typename T::mapped_type; };
+
+template <class T>
+concept Sequence = requires(T& list, typename T::value_type item) {
+  list.insert(list.end(), std::move(item));
+} && !requires { typename T::mapped_type; } && !requires { typename T::traits_type; };
+
+}  // namespace detail
+
+template <Bindable T>
 struct Binding<std::optional<T>> {
   static void read(Reader& reader, const Value& value, std::optional<T>& out) {
     if (value.kind == Value::Kind::null) return out.reset();
@@ -24,51 +32,56 @@ struct Binding<std::optional<T>> {
   }
 };
 
-template <class T>
-struct Binding<std::vector<T>> {
-  static void read(Reader& reader, const Value& value, std::vector<T>& out) {
+template <detail::Sequence List>
+  requires Bindable<typename List::value_type>
+struct Binding<List> {
+  using Item = typename List::value_type;
+
+  static void read(Reader& reader, const Value& value, List& out) {
     if (!reader.expect(value, Value::Kind::list)) return;
     out.clear();
-    out.reserve(value.items.size());
-    for (const Value& item : value.items) {
-      T object{};
-      reader.read('[' + std::to_string(out.size()) + ']', item, object);
-      out.push_back(std::move(object));
+    for (std::size_t i = 0; i < value.items.size(); ++i) {
+      Item item{};
+      reader.read('[' + std::to_string(i) + ']', value.items[i], item);
+      out.insert(out.end(), std::move(item));
     }
   }
-  static void write(JsonWriter& writer, const std::vector<T>& objects) {
+  static void write(JsonWriter& writer, const List& items) {
     writer.begin_list();
-    for (const T& object : objects) Binding<T>::write(writer, object);
+    for (const Item& item : items) Binding<Item>::write(writer, item);
     writer.end_list();
   }
 };
 
-template <class T, class Order>
-struct Binding<std::map<std::string, T, Order>> {
-  static void read(Reader& reader, const Value& value, std::map<std::string, T, Order>& out) {
+template <detail::StringMap Map>
+  requires Bindable<typename Map::mapped_type>
+struct Binding<Map> {
+  static void read(Reader& reader, const Value& value, Map& out) {
     if (!reader.expect(value, Value::Kind::map)) return;
     out.clear();
     for (const Member& member : value.members) reader.read(member.key, member.value, out[member.key]);
   }
-  static void write(JsonWriter& writer, const std::map<std::string, T, Order>& objects) {
+  static void write(JsonWriter& writer, const Map& items) {
     writer.begin_map();
-    for (const auto& [key, object] : objects) Binding<T>::write(writer.key(key), object);
+    for (const auto& [key, item] : items) Binding<typename Map::mapped_type>::write(writer.key(key), item);
     writer.end_map();
   }
 };
 
 template <class T>
-  requires boost::describe::has_describe_members<T>::value
+  requires detail::Described<T>
 struct Binding<T> {
-  using Fields =
-      boost::describe::describe_members<T, boost::describe::mod_public | boost::describe::mod_inherited>;
+  using Fields = detail::FieldsOf<T>;
 
-  /// A field that the document leaves out keeps its default.
+  /// A field that the document leaves out keeps its default. In data, one that has none is a problem.
   static void read(Reader& reader, const Value& value, T& out) {
     if (!reader.expect(value, Value::Kind::map)) return;
     reader.refuse_unknown_keys(value, detail::names_of(Fields()));
     boost::mp11::mp_for_each<Fields>([&](auto field) {
       const Value* given = value.find(field.name);
+      if (given == nullptr && !reader.reads_settings() && detail::lacks_default<T, decltype(field)>()) {
+        reader.fail_member(value, field.name, "this field is missing, and has no default");
+      }
       if (given == nullptr || (reader.reads_settings() && given->kind == Value::Kind::null)) return;
       reader.read(field.name, *given, out.*field.pointer);
     });

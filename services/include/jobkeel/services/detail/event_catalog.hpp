@@ -1,52 +1,36 @@
 #pragma once
 
-#include <source_location>
-#include <string_view>
-#include <typeindex>
-#include <vector>
+#include <deque>
+#include <functional>
 
-#include "jobkeel/services/container.hpp"
-#include "jobkeel/services/detail/awaitable_traits.hpp"
+#include "jobkeel/services/detail/routine.hpp"
 
 namespace jobkeel::detail {
 
-/// One handler's interest in one event, with their types erased. Exactly one way to handle is set.
-struct Subscription {
-  std::type_index event;
-  std::string_view event_name;
-  std::string_view handler_name;
-  void* (*resolve)(Resolver& root) = nullptr;
-  void (*handle)(void* handler, const void* event) = nullptr;
-  boost::asio::awaitable<void> (*async_handle)(void* handler, const void* event) = nullptr;
+/// One handler's interest in one event.
+struct EventRoute {
+  const BoxedType* event = nullptr;
+  Pipeline pipeline;                            ///< Named after the handler.
+  void (*construct)(Resolver& root) = nullptr;  ///< Null for a lambda.
 };
 
 /// The event handlers of a host. It is filled before the host is built.
-class EventCatalog {
- public:
-  template <class Event, class Handler>
-  void add(ServiceCollection& services, std::source_location where) {
-    static_assert(
-        requires(Handler& handler, const Event& event) { handler.handle(event); },
-        "jobkeel: give the event handler a public method handle(const Event&)");
-    services.if_absent().add_singleton<Handler>(where);
-
-    Subscription subscription{typeid(Event), type_name<Event>(), type_name<Handler>(),
-                              [](Resolver& root) -> void* { return &root.get<Handler>(); }};
-    const auto handle = [](void* handler, const void* event) {
-      return static_cast<Handler*>(handler)->handle(*static_cast<const Event*>(event));
-    };
-    if constexpr (is_awaitable<decltype(handle(nullptr, nullptr))>) {
-      subscription.async_handle = handle;
-    } else {
-      subscription.handle = handle;
-    }
-    subscriptions_.push_back(subscription);
+struct EventCatalog {
+  template <class Event, class Target>
+  EventRoute& add(Target target, std::string name, ServiceCollection& services, std::source_location where) {
+    static_assert(std::is_convertible_v<const Event*, const FirstParameter<Target>*> &&
+                      !std::is_void_v<FirstParameter<Target>>,
+                  "jobkeel: an event handler's first parameter is the event");
+    Routine routine =
+        make_routine<sink::Nothing, offer::Command<Event>>(std::move(target), services, name, where);
+    return routes.emplace_back(
+        EventRoute{&boxed_type<Event>, {std::move(name), {{.routine = std::move(routine)}}}});
   }
 
-  const std::vector<Subscription>& subscriptions() const { return subscriptions_; }
+  std::deque<EventRoute> routes;
 
- private:
-  std::vector<Subscription> subscriptions_;
+  /// Sees every event as it is published, whether or not it has handlers. For tests.
+  std::function<void(const Box& event)> observer;
 };
 
 }  // namespace jobkeel::detail

@@ -1,35 +1,49 @@
 #pragma once
 
-#include <algorithm>
 #include <concepts>
+#include <functional>
+#include <memory>
 #include <source_location>
-#include <string_view>
+#include <string>
 #include <vector>
 
-#include "jobkeel/services/container.hpp"
-#include "jobkeel/services/detail/awaitable_traits.hpp"
 #include "jobkeel/services/detail/background_service.hpp"
+#include "jobkeel/services/detail/routine.hpp"
 
 namespace jobkeel::detail {
 
-/// The background service whose work loop is `Loop::run`.
-template <class Loop>
-class Background final : public BackgroundService {
+/// A function with the singletons that it takes. Registered as a singleton itself, it has them checked as
+/// a constructor's are, so that one which wants a scoped service is refused.
+template <class Function, class Parameters = di::ParametersOf<Function>>
+class BackgroundFunction;
+
+template <class Function, class... P>
+class BackgroundFunction<Function, di::Types<P...>> {
+  template <class T>
+  using Dependency =
+      std::conditional_t<std::is_same_v<std::remove_cvref_t<T>, std::stop_token>, Resolver&, T>;
+
  public:
-  static_assert(
-      requires(Loop& loop, std::stop_token stop) { loop.run(stop); },
-      "jobkeel: give the service a public method run(std::stop_token), or derive it from HostedService");
+  static auto factory(Function function) {
+    return [function](Resolver& root, Dependency<P>... /*checked*/) {
+      return BackgroundFunction(function, root);
+    };
+  }
 
-  using BackgroundService::BackgroundService;
+  decltype(auto) run(const std::stop_token& stop) { return root_.invoke(function_, if_wanted(stop)); }
 
-  static Body body_of(Loop& service, EventLoop& loop) {
-    if constexpr (is_awaitable<decltype(service.run(std::stop_token()))>) {
-      return [&service](const std::stop_token& stop) { return service.run(stop); };
-    } else {
-      return [&service, &loop](const std::stop_token& stop) {
-        return loop.async_run([&service, stop] { service.run(stop); });
-      };
-    }
+ private:
+  BackgroundFunction(Function function, Resolver& root) : function_(std::move(function)), root_(root) {}
+
+  Function function_;
+  Resolver& root_;
+};
+
+/// A start hook may return false to refuse the start.
+struct StartVerdict {
+  static void take(Execution& /*execution*/) {}
+  static void take(Execution& /*execution*/, bool accepted) {
+    if (!accepted) throw std::runtime_error("it refused the start");
   }
 };
 
@@ -37,34 +51,46 @@ class Background final : public BackgroundService {
 class HostedCatalog {
  public:
   struct Entry {
-    std::string_view name;
-    HostedService& (*resolve)(Resolver& root);
+    std::string name;
+    std::string_view type;
+    std::function<std::shared_ptr<HostedService>(Resolver& root)> construct;
   };
 
-  /// Service must be registered as a singleton. Adding it again changes nothing.
+  enum class Moment { start, stop };
+
+  /// Service must be registered as a singleton. Adding it again under the same name changes nothing.
   template <class Service>
-  void add(ServiceCollection& services, std::string_view name, OnFault on_fault = OnFault::stop_host,
-           std::source_location where = std::source_location::current()) {
-    if (std::ranges::count(entries_, name, &Entry::name) > 0) return;
+  void add(std::string name, OnFault on_fault = OnFault::stop_host, const ServiceKey& key = {}) {
     if constexpr (std::derived_from<Service, HostedService>) {
-      entries_.push_back({name, &resolve<Service>});
+      add({std::move(name), type_name<Service>(), [](Resolver& root) {
+             return std::shared_ptr<HostedService>(std::shared_ptr<void>(), &root.get<Service>());
+           }});
     } else {
-      services.add_singleton<Background<Service>>(
-          [name, on_fault](Service& service, EventLoop& loop, HostLifetime& lifetime, const HostLog& log) {
-            return Background<Service>(name, Background<Service>::body_of(service, loop), on_fault, loop,
-                                       lifetime, log);
-          },
-          where);
-      entries_.push_back({name, &resolve<Background<Service>>});
+      static_assert(
+          requires(Service& service, const std::stop_token& stop) { service.run(stop); },
+          "jobkeel: give the service a public method run(std::stop_token), or derive it from HostedService");
+      add({name, type_name<Service>(), [name, on_fault, key](Resolver& root) {
+             return std::make_shared<BackgroundService>(
+                 name, body_of(root.get<Service>(key), root.get<EventLoop>()), on_fault, root);
+           }});
     }
   }
+
+  void add(Entry entry);
+  void add_hook(Moment moment, std::string name, Routine routine);
 
   const std::vector<Entry>& entries() const { return entries_; }
 
  private:
   template <class Service>
-  static HostedService& resolve(Resolver& root) {
-    return root.get<Service>();
+  static BackgroundService::Body body_of(Service& service, EventLoop& loop) {
+    if constexpr (is_awaitable<decltype(service.run(std::declval<const std::stop_token&>()))>) {
+      return [&service](const std::stop_token& stop) { return service.run(stop); };
+    } else {
+      return [&service, &loop](const std::stop_token& stop) {
+        return loop.async_run([&service, stop] { service.run(stop); });
+      };
+    }
   }
 
   std::vector<Entry> entries_;

@@ -80,6 +80,38 @@ struct Binding<Json> {
   static void write(JsonWriter& writer, const Json& json) { writer.json(json.text); }
 };
 
+/// A type of its own for a command that takes any JSON: `struct Ping : jobkeel::Json {};`.
+template <std::derived_from<Json> T>
+struct Binding<T> : Binding<Json> {};
+
+template <class Count, class Period>
+struct Binding<std::chrono::duration<Count, Period>> {
+  using Other = std::chrono::duration<Count, Period>;
+
+  static void read(Reader& reader, const Value& value, Other& out) {
+    Duration exact{};
+    reader.read(value, exact);
+    out = std::chrono::duration_cast<Other>(exact);
+    if (std::integral<Count> && out != exact)
+      reader.fail_expecting(value, "a multiple of " + format_duration(std::chrono::ceil<Duration>(Other(1))));
+  }
+  static void write(JsonWriter& writer, Other duration) {
+    Binding<Duration>::write(writer, std::chrono::round<Duration>(duration));
+  }
+};
+
+template <class Precision>
+struct Binding<std::chrono::sys_time<Precision>> {
+  static void read(Reader& reader, const Value& value, std::chrono::sys_time<Precision>& out) {
+    TimePoint exact;
+    reader.read(value, exact);
+    out = std::chrono::floor<Precision>(exact);
+  }
+  static void write(JsonWriter& writer, std::chrono::sys_time<Precision> time) {
+    Binding<TimePoint>::write(writer, std::chrono::floor<Duration>(time));
+  }
+};
+
 template <class T>
   requires std::is_arithmetic_v<T>
 struct Binding<T> {

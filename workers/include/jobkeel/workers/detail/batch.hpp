@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "jobkeel/services/new_job.hpp"
 #include "jobkeel/workers/job.hpp"
 
 /// What goes into one commit of a Store, and what comes out. All text is valid UTF-8 without NUL.
@@ -31,7 +32,8 @@ struct ClaimedJob {
 struct Outcome {
   enum class Kind {
     succeeded,
-    failed,  ///< Due again at `retry_at`.
+    failed,     ///< Due again at `retry_at`.
+    postponed,  ///< Likewise, but it has used up no attempt.
     dead,
     interrupted,
     released,  ///< Claimed ahead and never started: it leaves no history.
@@ -44,6 +46,7 @@ struct Outcome {
   TimePoint retry_at;
   Json result;
   std::optional<std::string> error;
+  std::vector<NewJob> follow_ups;  ///< Added with a success, unless it is refused.
 };
 
 struct LogEntry {

@@ -10,23 +10,24 @@
 
 namespace jobkeel::detail {
 
-/// The first firing after `now` of an interval that fired at `last`. Those that were missed, as when the
-/// process was frozen, are passed over, and the phase is kept.
-template <class Time>
-constexpr Time next_firing(Time last, Duration every, Time now) {
-  return last + every * ((now - last) / every + 1);
-}
-
 /// The triggers `at_start` and `every`. A firing is skipped while the worker's last timed job is
 /// unfinished, so a slow job never piles up behind itself.
 class IntervalTrigger final : public HostedService {
  public:
   IntervalTrigger(const WorkerCatalog& workers, JobQueue& queue, EventLoop& loop, const HostLog& log)
-      : workers_(workers), queue_(queue), loop_(loop), log_(log, "trigger"), woken_(loop), ended_(loop) {}
+      : workers_(workers),
+        queue_(queue),
+        loop_(loop),
+        clock_(log.clock),
+        log_(log, "trigger"),
+        changed_(loop) {}
 
   asio::awaitable<void> start(std::stop_token stop) override;
   void stop_intake(std::stop_token cancel) override;
   asio::awaitable<void> stop(std::stop_token cancel) override;
+
+  /// Returns once every firing that is due has been made.
+  asio::awaitable<void> async_wait_idle();
 
  private:
   asio::awaitable<void> keep_time();
@@ -35,12 +36,12 @@ class IntervalTrigger final : public HostedService {
   const WorkerCatalog& workers_;
   JobQueue& queue_;
   EventLoop& loop_;
+  const Clock& clock_;
   NamedLogger log_;
-  std::multimap<std::chrono::steady_clock::time_point, std::string_view> firings_;
-  bool stopping_ = false;
+  std::multimap<SteadyTime, std::string_view> firings_;
+  std::stop_source stop_;
   bool running_ = false;
-  Change woken_;
-  Change ended_;
+  Change changed_;
 };
 
 }  // namespace jobkeel::detail

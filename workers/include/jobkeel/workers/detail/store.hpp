@@ -77,8 +77,8 @@ class Store {
   virtual Page<JobLogLine> logs(const LogQuery& query) = 0;  ///< In the order stored.
   virtual std::vector<JobCount> counts() = 0;                ///< Those above zero.
 
-  /// Whether any of these workers has a job that is ready, running or waiting for a retry.
-  virtual bool has_work(std::span<const std::string> workers) = 0;
+  /// Whether any of these workers has a job that is running, or due by `now`, or due again by `retries_by`.
+  virtual bool has_work(std::span<const std::string> workers, TimePoint now, TimePoint retries_by) = 0;
 };
 
 /// Creates or migrates the file. One that is newer, or not a store at all, is refused untouched.

@@ -80,6 +80,8 @@ class StoreWriter {
   Gathered gathered_;
   Demand demand_;
   bool closing_ = false;
+  bool clock_stepped_ = false;
+  Subscription on_step_;
   std::thread thread_;
 };
 

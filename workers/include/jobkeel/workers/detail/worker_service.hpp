@@ -5,12 +5,11 @@
 #include <optional>
 #include <unordered_map>
 
-#include "jobkeel/services/event_bus.hpp"
+#include "jobkeel/services/detail/event_bus.hpp"
 #include "jobkeel/workers/detail/store_writer.hpp"
 
 namespace jobkeel::detail {
 
-class CommandCatalog;
 class ProgramLedger;
 class Worker;
 class WorkerCatalog;
@@ -19,16 +18,19 @@ struct WorkerTools;
 /// The hosted service that runs every enabled worker. Its start first clears up after a dead daemon.
 class WorkerService final : public HostedService {
  public:
-  WorkerService(const WorkerCatalog& catalog, const CommandCatalog& commands, WorkerTools& tools,
-                Store& store, ProgramLedger& ledger, EventBus& events);
+  WorkerService(const WorkerCatalog& catalog, WorkerTools& tools, Store& store, ProgramLedger& ledger,
+                EventBus& events);
   ~WorkerService() override;
 
   asio::awaitable<void> start(std::stop_token stop) override;
   void stop_intake(std::stop_token cancel) override;
   asio::awaitable<void> stop(std::stop_token cancel) override;
 
-  /// Returns once none of its jobs is ready, running or waiting for a retry, and their events are handled.
-  asio::awaitable<void> async_wait_idle();
+  enum class Retries { await, ignore };
+
+  /// Returns once none of its jobs is due or running, nor (if asked) waiting for a retry, and all events are
+  /// handled.
+  asio::awaitable<void> async_wait_idle(Retries retries);
 
  private:
   asio::awaitable<void> recover();
@@ -43,6 +45,7 @@ class WorkerService final : public HostedService {
   std::size_t unsettled_ = 0;  ///< Jobs claimed whose outcome is not yet on disk.
   std::uint64_t deliveries_ = 0;
   Change delivered_;
+  Subscription on_step_;
   std::optional<std::stop_callback<std::function<void()>>> on_cancel_;
 };
 

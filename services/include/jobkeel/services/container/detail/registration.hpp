@@ -32,6 +32,7 @@ struct Registration {
   std::string name;
   bool selected = false;
   std::source_location where;
+  std::string_view advice;
 
   bool is_implementation() const { return role == Role::service || role == Role::alias; }
 

@@ -3,14 +3,9 @@
 #include <array>
 #include <string_view>
 
-/// Tells systemd how a `Type=notify` service is doing. Without NOTIFY_SOCKET these do nothing.
-
 namespace jobkeel::systemd {
 
-void notify_ready();
-void notify_stopping();
-
-/// They address the daemon alone: a program that inherited them could speak in its name.
+/// These address the daemon alone: a program that inherited them could speak in its name.
 inline constexpr std::array<std::string_view, 6> private_variables{
     "NOTIFY_SOCKET", "WATCHDOG_PID", "WATCHDOG_USEC", "LISTEN_PID", "LISTEN_FDS", "LISTEN_FDNAMES"};
 

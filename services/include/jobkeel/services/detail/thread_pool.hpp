@@ -5,7 +5,10 @@
 #include <functional>
 #include <mutex>
 #include <thread>
+#include <utility>
 #include <vector>
+
+#include <boost/asio/awaitable.hpp>
 
 namespace jobkeel::detail {
 
@@ -20,9 +23,9 @@ class ThreadPool {
   /// Waits for the tasks.
   ~ThreadPool();
 
-  /// Runs `task`, then `done` once the thread counts as free, so that a task which `done` causes finds
-  /// it. Neither may throw. Throws std::system_error, and runs neither, if no thread can be had.
-  void submit(std::function<void()> task, std::function<void()> done);
+  /// Calls `work` on a pool thread, and resumes with what it threw: std::system_error if no thread can be
+  /// had.
+  boost::asio::awaitable<void> async_run(std::function<void()> work);
 
  private:
   struct Task {
@@ -30,6 +33,8 @@ class ThreadPool {
     std::function<void()> done;
   };
 
+  /// `done` runs once the thread counts as free, so that a task which it causes finds that thread.
+  void submit(std::function<void()> task, std::function<void()> done);
   void serve();
 
   std::mutex mutex_;

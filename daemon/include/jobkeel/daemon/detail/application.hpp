@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+
+#include "jobkeel/config/detail/options_catalog.hpp"
+#include "jobkeel/daemon/detail/error_catalog.hpp"
+#include "jobkeel/services/detail/command_catalog.hpp"
+#include "jobkeel/services/detail/event_catalog.hpp"
+#include "jobkeel/services/detail/hosted_catalog.hpp"
+#include "jobkeel/workers/detail/placeholder_catalog.hpp"
+
+namespace jobkeel {
+
+class HostBuilder;
+
+namespace detail {
+
+/// All that has been registered with a HostBuilder.
+struct Application {
+  void add_placeholders(std::string name, decltype(PlaceholderCatalog::sources)::mapped_type source);
+  std::vector<std::string> placeholder_names() const;
+
+  ServiceCollection services;
+  CommandCatalog commands;
+  EventCatalog events;
+  HostedCatalog hosted;
+  OptionsCatalog options;
+  PlaceholderCatalog placeholders;
+  ErrorCatalog errors;
+};
+
+/// One that already has the built-in services, so that an application can replace or decorate them.
+std::unique_ptr<Application> new_application();
+
+Application& application_of(HostBuilder& builder);
+
+}  // namespace detail
+}  // namespace jobkeel

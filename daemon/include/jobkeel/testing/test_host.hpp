@@ -1,0 +1,99 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "jobkeel/jobkeel.hpp"
+#include "jobkeel/testing/manual_clock.hpp"
+
+namespace jobkeel::testing {
+
+/// A log record that owns its text.
+struct LoggedRecord {
+  LogLevel level = LogLevel::info;
+  std::string logger;
+  std::string message;
+  std::optional<JobAttempt> job;
+  std::string correlation_id;
+};
+
+/// A real host, started, on a manual clock and a store in a temporary folder that goes with it. It records
+/// every event and log record, opens no socket, and sees none of the process's variables but PATH.
+///
+///     TestHost host(configure, "workers: {invoices: {command: send-invoice}}",
+///                   [](auto& services) { services.replacing().template add_singleton<Mailer, FakeMailer>();
+///                   });
+///     const auto id = host.enqueue(SendInvoice{7, "a@example.com"});
+///     host.run_until_idle();
+///     CHECK(host.job(id).state == jobkeel::JobState::succeeded);
+class TestHost {
+ public:
+  /// `replace` runs after `configure`. Throws what Host's constructor and `start` throw.
+  explicit TestHost(const std::function<void(HostBuilder&)>& configure, std::string_view yaml = {},
+                    const std::function<void(ServiceCollection&)>& replace = {});
+
+  /// Cancels what still runs, and stops.
+  ~TestHost();
+
+  Host& host();
+  Commands& commands();
+  Events& events();
+  ManualClock& clock();
+
+  /// A singleton.
+  template <class Service>
+  Service& get() {
+    return host().services().get<Service>();
+  }
+
+  /// As JobQueue::enqueue. The job starts at once.
+  template <class... Arguments>
+  JobId enqueue(const Arguments&... arguments) {
+    return get<JobQueue>().enqueue(arguments...);
+  }
+
+  /// Returns once no job or firing is due or running and no event is unhandled. Time stands still, so a
+  /// retry that is not yet due stays as it is. Throws the host's fault, if it has had one.
+  void run_until_idle();
+
+  /// Moves the clock, and runs until idle.
+  void advance(Duration time);
+
+  /// For what the host does not track, such as a background service's work. It asks again every millisecond.
+  void wait_until(const std::function<bool()>& condition);
+
+  /// How long those waits last, in real time, before they throw. The default is 30 s.
+  void set_patience(Duration patience);
+
+  /// Rewrites the configuration and reloads it.
+  void reload(std::string_view yaml);
+
+  Job job(JobId id);
+  std::vector<Job> jobs();  ///< Oldest first.
+  std::vector<LoggedRecord> logs() const;
+  bool has_logged(std::string_view text) const;
+
+  /// Those of this type that have been published, in order.
+  template <class Event>
+  std::vector<Event> published() const {
+    std::vector<Event> found;
+    for (const detail::Box& box : all_published()) {
+      if (const Event* event = box.find<Event>()) found.push_back(*event);
+    }
+    return found;
+  }
+
+  /// A client joined to this host with no socket. Every call still passes through JSON.
+  Client client(const Resolver* services = nullptr);
+
+ private:
+  class State;
+
+  std::vector<detail::Box> all_published() const;
+
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace jobkeel::testing

@@ -1,0 +1,89 @@
+#include "jobkeel/daemon/client.hpp"
+
+#include <algorithm>
+
+#include <boost/asio/this_coro.hpp>
+#include <fmt/format.h>
+
+#include "control/socket_transport.hpp"
+#include "jobkeel/services/backoff.hpp"
+#include "jobkeel/services/detail/thread_pool.hpp"
+#include "jobkeel/services/errors.hpp"
+#include "jobkeel/services/event_loop.hpp"
+#include "jobkeel/services/periodic_timer.hpp"
+#include "operations/operations.hpp"
+
+namespace jobkeel {
+
+Client::Client(std::filesystem::path state_dir, const Resolver* services)
+    : Client(std::make_shared<detail::SocketTransport>(std::move(state_dir)), services) {}
+
+Client::Client(std::shared_ptr<detail::Transport> transport, const Resolver* services)
+    : transport_(std::move(transport)), services_(services), pool_(std::make_unique<detail::ThreadPool>()) {}
+
+Client::Client(Client&&) noexcept = default;
+
+Client::~Client() = default;
+
+Job Client::job(JobId id) { return call<Job>(detail::ShowJob::name, detail::ShowJob{id}); }
+
+Job Client::wait(JobId id, std::optional<Duration> timeout, const std::stop_token& stop) {
+  using namespace std::chrono_literals;
+  const Clock clock;
+  const SteadyTime deadline = timeout ? clock.steady_now() + *timeout : SteadyTime::max();
+  for (int looks = 1;; looks = std::min(looks + 1, 10)) {
+    try {
+      if (Job found = job(id); found.finished_at) return found;
+    } catch (const Unavailable&) {
+      // Ignored: the job outlives the daemon, and so does the wait.
+    } catch (const NoAnswer&) {
+      // Ignored: likewise.
+    }
+    const SteadyTime now = clock.steady_now();
+    if (now >= deadline ||
+        !detail::sleep_until(clock, std::min<SteadyTime>(deadline, now + backoff(1ms, 100ms, looks)), stop)) {
+      throw Cancelled(fmt::format("gave up waiting for job {}, which has not finished", id));
+    }
+  }
+}
+
+detail::Box Client::dispatch(const detail::CommandRequest& request) {
+  return request.read_result(
+      send(name_of(request.command.type()), request.command.json().text, request.options), services_);
+}
+
+asio::awaitable<detail::Box> Client::async_dispatch(const detail::CommandRequest& request) {
+  std::string answer;
+  co_await pool_->async_run(
+      [&] { answer = send(name_of(request.command.type()), request.command.json().text, request.options); });
+  co_return request.read_result(answer, services_);
+}
+
+const std::string& Client::name_of(const detail::BoxedType& command) const {
+  for (const auto& [type, name] : names_) {
+    if (*type == command) return name;
+  }
+  throw std::logic_error(
+      fmt::format("the client has no name for {0}; call add_command<{0}>(\"name\")", command.name()));
+}
+
+std::string Client::send(std::string_view name, std::string_view json, const CallOptions& options) {
+  if (EventLoop* loop = services_ != nullptr ? services_->try_get<EventLoop>() : nullptr)
+    loop->refuse_blocking("execute");
+  return detail::result_of(transport_->send({name, json, options.correlation_id, options.stop}), errors_);
+}
+
+JobId Client::add_job(const std::string& worker, const std::string& command, Json payload,
+                      const CallOptions& options) {
+  // The operation carries the payload as a string, which would hide bytes that are not UTF-8.
+  try {
+    check_json(payload.text);
+  } catch (const JsonError& error) {
+    throw InvalidCommand(fmt::format("the payload is {}", error.what()));
+  }
+  detail::Enqueue operation{.payloads = {std::move(payload.text)}};
+  command.empty() ? operation.worker = worker : operation.command = command;
+  return call<detail::Enqueue::Result>(detail::Enqueue::name, operation, options).front();
+}
+
+}  // namespace jobkeel

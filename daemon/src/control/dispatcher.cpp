@@ -1,0 +1,92 @@
+#include "control/dispatcher.hpp"
+
+#include <fmt/format.h>
+
+#include "jobkeel/daemon/client.hpp"
+#include "jobkeel/services/detail/random_id.hpp"
+#include "jobkeel/services/detail/resumption.hpp"
+#include "jobkeel/services/detail/text.hpp"
+
+namespace jobkeel::detail {
+
+asio::awaitable<Answer> Dispatcher::async_answer(const Request& request) {
+  try {
+    check_correlation_id(request.correlation_id);
+    co_return co_await execute(reachable(request.command), request);
+  } catch (...) {
+    co_return problem_answer(std::current_exception(), errors_);
+  }
+}
+
+const CommandType& Dispatcher::reachable(std::string_view name) const {
+  std::vector<std::string_view> known;
+  for (const CommandType& type : commands_.all()) {
+    if (!type.remote) continue;
+    const bool is_operation = type.kind == CommandKind::operation;
+    if (type.name() == name && !is_operation && !open_)
+      throw Unavailable("the daemon is starting or stopping, and takes no calls");
+    if (type.name() == name) return type;
+    if (!is_operation) known.emplace_back(type.name());
+  }
+  throw NotFound(fmt::format("no command named {} is marked remote; {}", in_quotes(name),
+                             known.empty() ? "none is" : spelling_hint(name, known)));
+}
+
+asio::awaitable<Answer> Dispatcher::execute(const CommandType& type, const Request& request) {
+  // An operation is left without an id, so that each job that it adds gets one of its own.
+  const bool is_work = type.kind != CommandKind::operation;
+  std::string correlation_id(request.correlation_id);
+  if (correlation_id.empty() && is_work) correlation_id = random_id();
+
+  std::stop_source stop;
+  WorkItem item{.payload = request.json, .correlation_id = correlation_id, .stop = stop.get_token()};
+  const std::stop_callback on_hang_up(request.stop, [&] { stop.request_stop(); });
+  const std::stop_callback on_shutdown(shutdown_.get_token(), [&] {
+    if (!stop.stop_requested()) item.stop_reason = StopReason::shutdown;
+    if (is_work) stop.request_stop();
+  });
+
+  Answer answer;
+  running_ += is_work ? 1 : 0;
+  co_await suspend(
+      [&](const Resumption& resume) { runner_.loop().spawn(run(type, item, answer), item.stop, resume); });
+  running_ -= is_work ? 1 : 0;
+  ended_one_.notify();
+  co_return answer;
+}
+
+asio::awaitable<void> Dispatcher::run(const CommandType& type, WorkItem& item, Answer& answer) {
+  try {
+    const Work work{.pipeline = &type.pipeline, .through_json = &type};
+    const Box result = co_await runner_.async_run(work, item);
+    answer.body = result.empty() ? "null" : std::move(result.get<Json>().text);
+  } catch (...) {
+    const bool cancelled = item.stop.stop_requested() && is_cancellation(std::current_exception());
+    const std::exception_ptr error =
+        cancelled ? std::make_exception_ptr(Cancelled("the call was cancelled")) : std::current_exception();
+    answer = problem_answer(error, errors_);
+    if (answer.status != 500 || log_.level > LogLevel::warn) co_return;
+    const std::string message = fmt::format("a call of {} failed: {}", type.name(), message_of(error));
+    log_.sink.write({.time = log_.clock.now(),
+                     .level = LogLevel::warn,
+                     .logger = "calls",
+                     .message = message,
+                     .correlation_id = item.correlation_id});
+  }
+}
+
+asio::awaitable<void> Dispatcher::start(std::stop_token /*stop*/) {
+  open_ = true;
+  co_return;
+}
+
+void Dispatcher::stop_intake(std::stop_token cancel) {
+  open_ = false;
+  on_cancel_.emplace(std::move(cancel), [this] { shutdown_.request_stop(); });
+}
+
+asio::awaitable<void> Dispatcher::stop(std::stop_token /*cancel*/) {
+  while (running_ > 0) co_await ended_one_.wait();
+}
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,45 @@
+#include "jobkeel/daemon/detail/application.hpp"
+
+#include <algorithm>
+
+#include "jobkeel/config/placeholders.hpp"
+#include "jobkeel/daemon/host_builder.hpp"
+#include "jobkeel/services/detail/event_bus.hpp"
+#include "jobkeel/services/detail/local_commands.hpp"
+#include "jobkeel/workers/detail/registration.hpp"
+#include "operations/registration.hpp"
+
+namespace jobkeel::detail {
+
+void Application::add_placeholders(std::string name,
+                                   decltype(PlaceholderCatalog::sources)::mapped_type source) {
+  if (std::ranges::count(built_in_sources, name) > 0 || !placeholders.sources.emplace(name, source).second) {
+    throw ServiceGraphError(
+        {"there is already a source of placeholders named \"" + name + "\"\n  choose another name"});
+  }
+}
+
+std::vector<std::string> Application::placeholder_names() const {
+  std::vector<std::string> names;
+  names.reserve(placeholders.sources.size());
+  for (const auto& [name, source] : placeholders.sources) names.push_back(name);
+  return names;
+}
+
+std::unique_ptr<Application> new_application() {
+  auto app = std::make_unique<Application>();
+  add_operations(app->services, app->commands);
+  add_workers(app->services, app->commands);
+  app->services.add_instance(app->commands)
+      .add_instance(app->events)
+      .add_instance(app->placeholders)
+      .add_instance(app->errors)
+      .add_transient<Logger>()
+      .add_transient<Events>()
+      .add_transient<Commands, LocalCommands>();
+  return app;
+}
+
+Application& application_of(HostBuilder& builder) { return *builder.app_; }
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,154 @@
+#include "host/runtime.hpp"
+
+#include <fmt/format.h>
+
+#include "control/control_server.hpp"
+#include "jobkeel/services/detail/async_dispose.hpp"
+#include "jobkeel/services/detail/text.hpp"
+#include "jobkeel/workers/detail/interval_trigger.hpp"
+#include "jobkeel/workers/detail/worker_service.hpp"
+#include "operations/registration.hpp"
+
+namespace jobkeel::detail {
+namespace {
+
+class StopWhenIdle {
+ public:
+  StopWhenIdle(WorkerService& workers, HostLifetime& lifetime) : workers_(workers), lifetime_(lifetime) {}
+
+  asio::awaitable<void> run(std::stop_token /*stop*/) {
+    co_await workers_.async_wait_idle(WorkerService::Retries::await);
+    lifetime_.request_stop();
+  }
+
+ private:
+  WorkerService& workers_;
+  HostLifetime& lifetime_;
+};
+
+}  // namespace
+
+Runtime::Runtime(HostBuilder builder, HostOptions options, EventLoop& loop)
+    : builder_(std::move(builder)),
+      app_(application_of(builder_)),
+      loop_(loop),
+      loaded_(options.configuration, app_.placeholder_names()),
+      own_log_(options.log == nullptr ? std::make_unique<DaemonLog>(loaded_.settings.log.format) : nullptr),
+      log_{options.log != nullptr ? *options.log : *own_log_,
+           options.clock != nullptr ? *options.clock : machine_clock_, loaded_.settings.log.level},
+      lifetime_(log_),
+      reloader_(options.configuration, app_, log_),
+      lifecycle_(loop, lifetime_, log_, loaded_.settings.host) {
+  add_host_services();
+  order_hosted_services(options);
+  graph_mistakes_ = app_.commands.seal(app_.services);
+  select_implementations();
+  reloader_.begin_with(loaded_);
+}
+
+void Runtime::add_host_services() {
+  add_surroundings(app_.services, loaded_.settings, loop_, log_);
+  app_.services
+      .on_warning(
+          [log = NamedLogger(log_, "services")](std::string_view warning) { log.warn("{}", warning); })
+      .add_instance(lifetime_)
+      .add_instance(reloader_.current())
+      .add_singleton<ProgramHost>([this] { return loaded_.program_host(); })
+      .add_singleton<EventBus>([this](const EventCatalog& catalog, WorkRunner& runner, Resolver& root) {
+        auto bus = std::make_unique<EventBus>(catalog, runner, root, log_);
+        events_ = bus.get();
+        return bus;
+      })
+      .add_singleton<ControlServer>()
+      .if_absent()
+      .add_singleton<Platform>();
+}
+
+void Runtime::order_hosted_services(const HostOptions& options) {
+  // The socket listens before any job is claimed. A command line that found no socket and wrote to the
+  // store itself looks again afterwards: either it finds the socket then, or the first claim finds its job.
+  if (options.control_socket) hosted_.add<ControlServer>("control");
+  hosted_.add<EventBus>("events");
+
+  // What follows uses the application's services, so it starts after them and stops before them.
+  for (const HostedCatalog::Entry& entry : app_.hosted.entries()) hosted_.add(entry);
+
+  hosted_.add<Dispatcher>("calls");
+  // Triggers first, so that `at_start` always sees a job that the last daemon left unfinished.
+  hosted_.add<IntervalTrigger>("triggers");
+  hosted_.add<WorkerService>("workers");
+  if (options.until_idle) {
+    app_.services.add_singleton<StopWhenIdle>();
+    hosted_.add<StopWhenIdle>("until-idle");
+  }
+}
+
+void Runtime::select_implementations() {
+  Problems& problems = loaded_.problems;
+  for (const auto& [service, implementation] : loaded_.settings.services) {
+    const Member& written = *std::ranges::find(loaded_.root.find("services")->members, service, &Member::key);
+    const std::string path = "services." + printable(service);
+    try {
+      if (std::ranges::count(problems, path, &Problem::path) == 0)
+        app_.services.select(service, implementation);
+    } catch (const ServiceSelectionError& error) {
+      const bool in_key = error.unknown() == ServiceSelectionError::Unknown::service;
+      problems.push_back({in_key ? written.location : written.value.location, path, error.what()});
+    }
+  }
+  if (!loaded_.environment_name.empty()) app_.services.select_environment(loaded_.environment_name);
+}
+
+void Runtime::check() {
+  std::vector<std::string> mistakes = graph_mistakes_;
+  if (!loaded_.problems.empty()) mistakes.insert(mistakes.begin(), report(loaded_.problems));
+  try {
+    provider_.emplace(app_.services.build());
+  } catch (const ServiceGraphError& error) {
+    mistakes.insert(mistakes.end(), error.problems().begin(), error.problems().end());
+  }
+  if (!mistakes.empty()) throw ConfigurationError(fmt::to_string(fmt::join(mistakes, "\n\n")));
+}
+
+void Runtime::take_state_folder() { lock_.emplace(loaded_.state_folder(), loaded_.file); }
+
+asio::awaitable<void> Runtime::live(std::function<void()> on_ready) {
+  return lifecycle_.run(hosted_.entries(), *provider_, std::move(on_ready));
+}
+
+asio::awaitable<void> Runtime::end() {
+  try {
+    if (EventBus* events = events_; events != nullptr && !abandoned_work())
+      co_await lifecycle_.step("events", events->async_close());
+    if (!abandoned_work()) {
+      // A destructor may block, so the loop takes them only if one of them has to be awaited there.
+      if (provider_->needs_async_disposal()) {
+        co_await lifecycle_.step("the disposal of the services", async_dispose(*provider_));
+      } else {
+        co_await lifecycle_.step("the disposal of the services",
+                                 loop_.async_run([this] { provider_->dispose(); }));
+      }
+    }
+  } catch (...) {
+    lifetime_.report_fault("host", std::current_exception());
+  }
+  loop_.context().stop();
+}
+
+void Runtime::run_loop() {
+  const auto keep_running = asio::make_work_guard(loop_.context());
+  while (!loop_.context().stopped()) {
+    try {
+      loop_.context().run();
+    } catch (...) {
+      lifetime_.report_fault("event loop", std::current_exception());
+    }
+  }
+  if (!abandoned_work()) loop_.join_pool();
+}
+
+void Runtime::flush_log() {
+  if (own_log_) own_log_->flush();
+}
+
+}  // namespace jobkeel::detail

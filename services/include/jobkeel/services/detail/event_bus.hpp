@@ -1,0 +1,70 @@
+#pragma once
+
+#include <atomic>
+#include <deque>
+#include <map>
+#include <typeindex>
+
+#include "jobkeel/services/detail/change.hpp"
+#include "jobkeel/services/detail/work_runner.hpp"
+#include "jobkeel/services/events.hpp"
+#include "jobkeel/services/hosted_service.hpp"
+
+namespace jobkeel::detail {
+
+struct EventCatalog;
+struct EventRoute;
+
+/// Carries events to their handlers, each delivery as a work item, and knows which are still running.
+/// A singleton. The first three calls may come from any thread.
+class EventBus final : public HostedService {
+ public:
+  EventBus(const EventCatalog& catalog, WorkRunner& runner, Resolver& root, const HostLog& log);
+
+  EventLoop& loop() const { return runner_.loop(); }
+
+  /// If not, there is no need to make the event.
+  bool is_wanted(const BoxedType& event) const;
+
+  void post(Box event, std::string correlation_id);
+
+  asio::awaitable<void> async_publish(Box event, std::string correlation_id, Wait wait);
+
+  /// Returns once every event published so far, and any that their handlers publish, has been handled.
+  asio::awaitable<void> async_wait_idle();
+
+  /// The same, and then drops whatever else is published, because the handlers are about to be destroyed.
+  asio::awaitable<void> async_close();
+
+  asio::awaitable<void> before_start(std::stop_token stop) override;
+  asio::awaitable<void> start(std::stop_token stop) override;
+  void stop_intake(std::stop_token cancel) override;
+  asio::awaitable<void> stop(std::stop_token cancel) override;
+
+ private:
+  struct Letter {
+    const EventRoute* route;
+    Box event;
+    std::string correlation_id;
+  };
+  using Mailbox = std::deque<Letter>;  ///< Its first letter is being delivered.
+
+  bool admit(const Box& event);
+  void deliver_first(Mailbox& mailbox);
+  void deliver(Letter letter, std::function<void(std::exception_ptr)> done);
+  asio::awaitable<void> run_handler(Letter letter);
+
+  const EventCatalog& catalog_;
+  WorkRunner& runner_;
+  Resolver& root_;
+  NamedLogger log_;
+  std::multimap<std::type_index, const EventRoute*> routes_;
+  std::map<std::string_view, Mailbox> mailboxes_;
+  std::atomic<std::size_t> unhandled_ = 0;
+  std::atomic<bool> closed_ = false;
+  Change became_idle_;
+  std::stop_source shutdown_;
+  std::optional<std::stop_callback<std::function<void()>>> on_cancel_;
+};
+
+}  // namespace jobkeel::detail

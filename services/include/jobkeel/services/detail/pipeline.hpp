@@ -1,0 +1,90 @@
+#pragma once
+
+#include <functional>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "jobkeel/services/call.hpp"
+#include "jobkeel/services/validation.hpp"
+
+/// The one mechanism behind handlers, middleware, validators, mappers, processors, event handlers and hooks.
+
+namespace jobkeel {
+
+class EventLoop;
+class NamedLogger;
+class Resolver;
+
+namespace detail {
+
+/// A user's function with its parameters bound: plain, or a coroutine. Exactly one is set.
+struct Routine {
+  std::function<void(Execution&)> run;
+  std::function<asio::awaitable<void>(Execution&)> async_run;
+
+  bool is_plain() const { return run != nullptr; }
+};
+
+struct Stage {
+  /// When the routine runs, relative to the stages that follow it.
+  enum class Order {
+    before,
+    around,  ///< It runs them itself, through Next.
+    after,   ///< Whether they succeeded or not.
+  };
+
+  Order order = Order::before;
+  Routine routine;
+};
+
+struct Pipeline {
+  std::string name;
+  std::vector<Stage> stages;  ///< From the outside in; the handler is the last.
+
+  bool is_plain_from(std::size_t stage) const;
+  bool has_plain_stage() const;
+};
+
+/// One pass through a pipeline, in a scope. Plain stages run on a pool thread and coroutines on the
+/// event loop; it changes threads only where the kind changes.
+class Execution : public Call {
+ public:
+  Execution(const Pipeline& pipeline, Box command, Resolver& services, std::stop_token token, EventLoop& loop,
+            const NamedLogger& log)
+      : Call(pipeline.name, std::move(command)),
+        scope(services),
+        stop(std::move(token)),
+        pipeline_(pipeline),
+        loop_(loop),
+        log_(log) {}
+
+  /// Off the loop, and on it.
+  void run_from(std::size_t stage);
+  asio::awaitable<void> async_run_from(std::size_t stage);
+
+  Box& command_box() { return command_; }
+  Box& result_box() { return result_; }
+
+  // What routines are offered.
+  Resolver& scope;
+  std::stop_token stop;
+  Next next{*this};
+  Validation validation;
+  Box entity;
+
+ private:
+  friend class jobkeel::Next;
+
+  asio::awaitable<void> async_call(const Routine& routine);
+  void note_failure();
+  void rethrow_failure();
+
+  const Pipeline& pipeline_;
+  EventLoop& loop_;
+  const NamedLogger& log_;
+  std::size_t middleware_ = 0;  ///< The stage whose Next is in use.
+};
+
+}  // namespace detail
+}  // namespace jobkeel

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <atomic>
+#include <optional>
+#include <stop_token>
+#include <string_view>
+#include <vector>
+
+#include "jobkeel/services/new_job.hpp"
+
+namespace jobkeel {
+
+enum class StopReason {
+  none,
+  timeout,
+  cancelled,  ///< By whoever asked for the work.
+  shutdown,
+};
+
+namespace detail {
+
+/// One piece of work that gets a scope: an attempt of a job, a call, an event's delivery or a hook.
+/// Whoever starts the work owns this and all that it points to, until the scope is gone.
+struct WorkItem {
+  std::string_view payload = "null";
+  std::string_view correlation_id;
+  std::stop_token stop;
+  std::atomic<StopReason> stop_reason = StopReason::cancelled;  ///< What `stop` means once it has fired.
+  const JobAttempt* job = nullptr;
+  TimePoint scheduled_at;
+  std::optional<TimePoint> deadline;
+  LogSink* log = nullptr;          ///< Keeps the work's records, beside the host's log.
+  std::vector<NewJob> follow_ups;  ///< To be added if the work succeeds.
+};
+
+}  // namespace detail
+}  // namespace jobkeel

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <stop_token>
+#include <utility>
+
+#include <boost/asio/awaitable.hpp>
+
+#include "jobkeel/services/clock.hpp"
+
+namespace jobkeel {
+
+namespace asio = boost::asio;
+
+/// Ticks at its start plus whole periods, however long the work between waits takes. Ticks that pass
+/// during the work count as one. One thread or coroutine at a time may use it.
+///
+///     jobkeel::PeriodicTimer timer(clock, 1min);
+///     while (timer.wait(stop)) reconcile();
+class PeriodicTimer {
+ public:
+  /// Throws std::invalid_argument unless the period is positive.
+  PeriodicTimer(const Clock& clock, Duration period);
+
+  /// True at the next tick; false as soon as `stop` fires.
+  bool wait(std::stop_token stop);
+  asio::awaitable<bool> async_wait(std::stop_token stop);
+
+ private:
+  bool tick();
+
+  const Clock& clock_;
+  Duration period_;
+  SteadyTime next_;
+};
+
+namespace detail {
+
+/// The first tick after `now` of a period that ticked at `last`.
+constexpr SteadyTime next_tick(SteadyTime last, Duration period, SteadyTime now) {
+  return last + period * ((now - last) / period + 1);
+}
+
+/// Both return false if `stop` fired first. The second also does so when its coroutine is cancelled.
+bool sleep_until(const Clock& clock, SteadyTime time, std::stop_token stop);
+asio::awaitable<bool> async_sleep_until(const Clock& clock, SteadyTime time, std::stop_token stop);
+
+}  // namespace detail
+}  // namespace jobkeel

@@ -1,0 +1,58 @@
+#include "jobkeel/services/detail/local_commands.hpp"
+
+#include <fmt/format.h>
+
+#include "jobkeel/services/detail/command_catalog.hpp"
+#include "jobkeel/services/detail/random_id.hpp"
+
+namespace jobkeel::detail {
+
+class LocalCommands::Prepared {
+ public:
+  Prepared(const CommandCatalog& catalog, const CommandRequest& request)
+      : correlation_id_(request.options.correlation_id.empty() ? random_id()
+                                                               : request.options.correlation_id) {
+    const std::string_view name = request.command.type().name();
+    const CommandType* type = catalog.find(request.command.type());
+    if (type == nullptr)
+      throw std::logic_error(
+          fmt::format("{0} has no handler; add one with add_command<{0}, Handler>()", name));
+    // Before the command runs, so that a mistake here has no effects.
+    if (*request.result != boxed_type<void> && *request.result != *type->result) {
+      throw std::logic_error(
+          fmt::format("the result of {} is {}, not {}", name, type->result->name(), request.result->name()));
+    }
+    work = {&type->pipeline, request.command};
+    item.correlation_id = correlation_id_;
+    item.stop = request.options.stop;
+  }
+
+  Work work;
+  WorkItem item;
+
+ private:
+  std::string correlation_id_;
+};
+
+Box LocalCommands::dispatch(const CommandRequest& request) {
+  runner_.loop().refuse_blocking("execute");
+  if (!owner_.is_root()) {
+    Prepared prepared(catalog_, request);
+    return runner_.run_in(owner_, prepared.work, prepared.item);
+  }
+  Box result;
+  runner_.loop().run_to_end(dispatch_into(request, result), request.options.stop);
+  return result;
+}
+
+asio::awaitable<Box> LocalCommands::async_dispatch(const CommandRequest& request) {
+  Prepared prepared(catalog_, request);
+  if (owner_.is_root()) co_return co_await runner_.async_run(prepared.work, prepared.item);
+  co_return co_await runner_.async_run_in(owner_, prepared.work, prepared.item);
+}
+
+asio::awaitable<void> LocalCommands::dispatch_into(const CommandRequest& request, Box& result) {
+  result = co_await async_dispatch(request);
+}
+
+}  // namespace jobkeel::detail

@@ -1,0 +1,121 @@
+#include "jobkeel/services/detail/pipeline.hpp"
+
+#include <algorithm>
+#include <span>
+
+#include <boost/asio/this_coro.hpp>
+
+#include "jobkeel/services/detail/text.hpp"
+#include "jobkeel/services/event_loop.hpp"
+#include "jobkeel/services/logger.hpp"
+
+namespace jobkeel {
+namespace {
+
+bool is_plain_stage(const detail::Stage& stage) { return stage.routine.is_plain(); }
+
+/// Inner middleware moves the position, and outer middleware may run its Next again, as a retry does.
+class KeepPosition {
+ public:
+  explicit KeepPosition(std::size_t& position) : position_(position), kept_(position) {}
+  KeepPosition(const KeepPosition&) = delete;
+  KeepPosition& operator=(const KeepPosition&) = delete;
+  ~KeepPosition() { position_ = kept_; }
+
+  std::size_t following() const { return kept_ + 1; }
+
+ private:
+  std::size_t& position_;
+  std::size_t kept_;
+};
+
+}  // namespace
+
+void Next::run() const {
+  execution_->loop_.refuse_blocking("run");
+  const KeepPosition position(execution_->middleware_);
+  execution_->run_from(position.following());
+}
+
+asio::awaitable<void> Next::async_run() const {
+  const KeepPosition position(execution_->middleware_);
+  co_await execution_->async_run_from(position.following());
+}
+
+namespace detail {
+
+bool Pipeline::is_plain_from(std::size_t stage) const {
+  return std::ranges::all_of(std::span(stages).subspan(stage), is_plain_stage);
+}
+
+bool Pipeline::has_plain_stage() const { return std::ranges::any_of(stages, is_plain_stage); }
+
+void Execution::run_from(std::size_t stage) {
+  if (stage == pipeline_.stages.size()) return;
+  const auto& [order, routine] = pipeline_.stages[stage];
+  if (!routine.is_plain()) return loop_.run_to_end(async_run_from(stage), stop);
+
+  if (order == Stage::Order::after) {
+    try {
+      run_from(stage + 1);
+    } catch (...) {
+      note_failure();
+    }
+  }
+  middleware_ = stage;
+  try {
+    routine.run(*this);
+  } catch (...) {
+    note_failure();
+  }
+  rethrow_failure();
+  if (!std::exchange(ended_, false) && order == Stage::Order::before) run_from(stage + 1);
+}
+
+asio::awaitable<void> Execution::async_run_from(std::size_t stage) {
+  const Stage& current = pipeline_.stages[stage];
+  if (pipeline_.is_plain_from(stage) ||
+      (current.routine.is_plain() && current.order == Stage::Order::around)) {
+    co_return co_await loop_.async_run([this, stage] { run_from(stage); });
+  }
+
+  if (current.order == Stage::Order::after) {
+    try {
+      co_await async_run_from(stage + 1);
+    } catch (...) {
+      note_failure();
+    }
+    // A post-processor must see a cancelled call too, and the next co_await would throw.
+    co_await asio::this_coro::reset_cancellation_state();
+  }
+  middleware_ = stage;
+  try {
+    co_await async_call(current.routine);
+  } catch (...) {
+    note_failure();
+  }
+  rethrow_failure();
+  const bool goes_on = !std::exchange(ended_, false) && current.order == Stage::Order::before;
+  if (goes_on && stage + 1 < pipeline_.stages.size()) co_await async_run_from(stage + 1);
+}
+
+asio::awaitable<void> Execution::async_call(const Routine& routine) {
+  if (!routine.is_plain()) return routine.async_run(*this);
+  return loop_.async_run([this, &routine] { routine.run(*this); });
+}
+
+void Execution::note_failure() {
+  if (!error_) {
+    error_ = std::current_exception();
+  } else if (error_ != std::current_exception()) {
+    log_.warn("{} had failed, and then so did its post-processor: {}", name(),
+              message_of(std::current_exception()));
+  }
+}
+
+void Execution::rethrow_failure() {
+  if (error_) std::rethrow_exception(std::exchange(error_, nullptr));
+}
+
+}  // namespace detail
+}  // namespace jobkeel
