@@ -1,6 +1,7 @@
 #include "container/messages.hpp"
 
 #include <initializer_list>
+#include <ranges>
 #include <string_view>
 
 namespace jobkeel::detail::di {
@@ -42,8 +43,8 @@ std::string arrows(const Path& path) {
 }
 
 const Node* consumer_in(const Path& path) {
-  for (auto node = path.rbegin(); node != path.rend(); ++node) {
-    if (!name_of(**node).empty()) return *node;
+  for (const Node* node : std::views::reverse(path)) {
+    if (!name_of(*node).empty()) return node;
   }
   return nullptr;
 }

@@ -1,6 +1,7 @@
 #include "container/registry.hpp"
 
 #include <algorithm>
+#include <ranges>
 #include <utility>
 
 #include "jobkeel/services/container/scope.hpp"
@@ -42,10 +43,9 @@ bool Registry::is_active(const Registration& registration) const {
 std::optional<Match> Registry::newest(const Dependency& wanted, const ServiceKey& key) const {
   const auto newest_under = [&](const ServiceKey& registered) -> std::optional<Match> {
     for (const TypeId service : {wanted.service, wanted.service_template}) {
-      const auto candidates = about(service);
-      for (auto candidate = candidates.rbegin(); candidate != candidates.rend(); ++candidate) {
-        if ((*candidate)->key != registered || !is_active(**candidate)) continue;
-        if (const Recipe* recipe = recipe_for(wanted, **candidate)) return match(**candidate, *recipe, key);
+      for (const Registration* candidate : std::views::reverse(about(service))) {
+        if (candidate->key != registered || !is_active(*candidate)) continue;
+        if (const Recipe* recipe = recipe_for(wanted, *candidate)) return match(*candidate, *recipe, key);
       }
     }
     return std::nullopt;

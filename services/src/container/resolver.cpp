@@ -24,7 +24,9 @@ inline di::Owner& still_open(di::Owner* owner) {
   return *owner;
 }
 
-const di::Node& within_reach_of(const di::Owner& owner, const di::Node& node) {
+template <class... Request>
+const di::Node& plan_within_reach(const di::Owner& owner, const Request&... request) {
+  const di::Node& node = owner.root().plan_for(request...);
   if (owner.is_root() && node.towards_scoped != nullptr) throw_scoped_at_root(node);
   return node;
 }
@@ -45,17 +47,17 @@ Scope Resolver::create_scope() const { return Scope(still_open(owner_).root()); 
 
 void* Resolver::resolve(const di::Dependency& wanted) const {
   di::Owner& owner = still_open(owner_);
-  return owner.resolve(within_reach_of(owner, owner.root().plan_for(wanted, nullptr)));
+  return owner.resolve(plan_within_reach(owner, wanted, nullptr));
 }
 
 void* Resolver::resolve(const di::Dependency& wanted, const ServiceKey& key) const {
   di::Owner& owner = still_open(owner_);
-  return owner.resolve(within_reach_of(owner, owner.root().plan_for(wanted, key_or_null(key))));
+  return owner.resolve(plan_within_reach(owner, wanted, key_or_null(key)));
 }
 
 std::vector<void*> Resolver::resolve_all(const di::Dependency& wanted, const ServiceKey& key) const {
   di::Owner& owner = still_open(owner_);
-  const di::Node& list = within_reach_of(owner, owner.root().plan_for(wanted, key_or_null(key)));
+  const di::Node& list = plan_within_reach(owner, wanted, key_or_null(key));
   std::vector<void*> services;
   services.reserve(list.dependencies.size());
   for (const di::Node* member : list.dependencies) services.push_back(owner.resolve(*member));
@@ -71,7 +73,7 @@ void Resolver::check(const di::Recipe& call) const { still_open(owner_).root().p
 const di::Signature& Resolver::supply(const di::Recipe& call, void* const* arguments,
                                       di::Resolved& resolved) const {
   di::Owner& owner = still_open(owner_);
-  const di::Node& node = within_reach_of(owner, owner.root().plan_for(call));
+  const di::Node& node = plan_within_reach(owner, call);
   for (std::size_t i = 0; i < node.dependencies.size(); ++i) {
     const di::Dependency* const wanted = node.signature->dependencies[i];
     resolved[i] = is_from_caller(wanted) ? arguments[wanted->position] : owner.resolve(*node.dependencies[i]);

@@ -8,6 +8,7 @@
 namespace {
 
 struct Explosive {
+  explicit Explosive(const char* what) : message(what) {}
   const char* message;
   ~Explosive() noexcept(false) { throw std::runtime_error(message); }  // NOLINT(bugprone-exception-escape)
 };
@@ -143,8 +144,8 @@ TEST_CASE("when destructors throw") {
   ServiceCollection services;
   services.on_warning(collect_into(warnings))
       .add_scoped<Mortal>(mortal(ended, "oldest"))
-      .add_scoped<Explosive>([](Mortal&) { return Explosive{"second"}; })
-      .add_scoped<Explosive>([] { return std::unique_ptr<Explosive>(new Explosive{"first"}); });
+      .add_scoped<Explosive>([](Mortal&) { return Explosive("second"); })
+      .add_scoped<Explosive>([] { return std::make_unique<Explosive>("first"); });
   const auto provider = services.build();
 
   SECTION("dispose tears everything down, throws the first failure and warns of the rest") {

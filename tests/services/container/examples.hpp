@@ -61,12 +61,17 @@ inline auto mortal(Strings& journal, const char* name) {
 }
 
 template <class Service, class Factory>
-void add_as(Lifetime lifetime, jobkeel::Registrar services, Factory factory) {
+void add_as(Lifetime lifetime, jobkeel::Registrar& services, Factory factory) {
   switch (lifetime) {
     case Lifetime::singleton: services.add_singleton<Service>(factory); break;
     case Lifetime::scoped: services.add_scoped<Service>(factory); break;
     case Lifetime::transient: services.add_transient<Service>(factory); break;
   }
+}
+
+template <class Service, class Factory>
+void add_as(Lifetime lifetime, jobkeel::Registrar&& qualified, Factory factory) {
+  add_as<Service>(lifetime, qualified, factory);
 }
 
 /// Checks by identity that the service has the given lifetime.

@@ -1,4 +1,5 @@
 #include <concepts>
+#include <type_traits>
 
 #include "examples.hpp"
 
@@ -31,6 +32,16 @@ template <class Subject>
 struct Log {
   explicit Log(Database& /*sink*/) {}
   std::string_view subject = jobkeel::type_name<Subject>();
+};
+
+template <class Clock>
+struct Timer {
+  explicit Timer(const Order& /*order*/) {}
+
+  template <class Context>
+    requires std::is_convertible_v<Context, Database&> && std::is_convertible_v<Context, Mailer&> &&
+             Context::usable
+  explicit Timer(Context&& /*context*/) {}  // NOLINT(bugprone-forwarding-reference-overload)
 };
 
 }  // namespace
@@ -117,6 +128,11 @@ TEST_CASE("a collection finds and removes a template-wide registration") {
   CHECK(services.contains<Log>());
   CHECK(services.contains<Log<Order>>());
   CHECK_FALSE(services.remove<Log>().contains<Log<Order>>());
+}
+
+TEST_CASE("a template whose constructor is a constrained template can be a ready-made service") {
+  Timer<int> timer(Order{});
+  CHECK(&ServiceCollection().add_instance(timer).build().get<Timer<int>>() == &timer);
 }
 
 TEST_CASE("type names read as they are written") {

@@ -85,7 +85,8 @@ class Registrar {
   /// A singleton that the caller owns, and keeps alive for as long as any provider uses it.
   template <class Service>
   ServiceCollection& add_instance(Service& object, Where where = Where::current()) {
-    return add_singleton<Service>([&object]() -> Service& { return object; }, where);
+    return add_singleton<Service>([borrowed = std::addressof(object)]() -> Service& { return *borrowed; },
+                                  where);
   }
   template <class Service>
   ServiceCollection& add_instance(const Service&& temporary, Where where = Where::current()) = delete;

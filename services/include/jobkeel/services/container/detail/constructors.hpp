@@ -24,6 +24,13 @@ using Repeat = T;
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wconversion"
 
+/// A constructor template's constraints can leave notes that belong to no constructor.
+template <class Class, class... P>
+constexpr auto if_constructs() {
+  constexpr bool constructs = std::is_aggregate_v<Class> || requires(P (*... make)()) { Class(make()...); };
+  return std::conditional_t<constructs, Types<Types<P...>>, Types<>>{};
+}
+
 template <class Class, class... Slots>
 constexpr auto probe_constructor() {
   if constexpr (std::is_aggregate_v<Class>) {
@@ -32,7 +39,7 @@ constexpr auto probe_constructor() {
     static_cast<void>(std::bool_constant<noexcept(Class(Probe<Class, Slots>{}...))>{});
   }
   if constexpr (requires { (noted_type(Slots{}), ...); }) {
-    return Types<Types<typename decltype(noted_type(Slots{}))::type...>>{};
+    return if_constructs<Class, typename decltype(noted_type(Slots{}))::type...>();
   } else {
     return Types<>{};  // A constructor template took the probe itself.
   }

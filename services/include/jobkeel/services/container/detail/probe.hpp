@@ -19,7 +19,12 @@ struct Slot {
 };
 #pragma GCC diagnostic pop
 
-template <class Where, class Type, bool Taken = requires { noted_type(Where{}); }>
+/// Asked anew for each `Type`; g++ would otherwise settle it once for the slot.
+template <class Where, class Type>
+inline constexpr bool is_taken = requires { noted_type(Where{}); };
+
+/// A constructor template's constraints may convert one probe to several types. The first note stands.
+template <class Where, class Type, bool Taken = is_taken<Where, Type>>
 struct Note {
   static constexpr bool written = true;
 };
