@@ -1,6 +1,7 @@
 #include "container/messages.hpp"
 
 #include <initializer_list>
+#include <ranges>
 #include <string_view>
 
 namespace jobkeel::detail::di {
@@ -19,10 +20,9 @@ std::string report(std::initializer_list<std::string> lines) {
 /// Empty for the steps that only the container knows of: lists, and the values that it holds for a parameter.
 std::string name_of(const Node& node) {
   if (node.recipe == nullptr) return {};
-  if (node.kind == Node::Kind::call && node.registration != nullptr) return node.registration->name;
+  if (node.has_role(Role::call)) return node.registration->name;
   if (!node.recipe->product) return node.kind == Node::Kind::call ? "the invoked function" : "";
-  const bool is_alias = node.registration != nullptr && node.registration->role == Role::alias;
-  return service_name(is_alias ? node.recipe->service : node.recipe->product, node.key);
+  return service_name(node.has_role(Role::alias) ? node.recipe->service : node.recipe->product, node.key);
 }
 
 /// As in "OrderCache (singleton, main.cpp:31)".
@@ -43,16 +43,10 @@ std::string arrows(const Path& path) {
 }
 
 const Node* consumer_in(const Path& path) {
-  for (auto node = path.rbegin(); node != path.rend(); ++node) {
-    if (!name_of(**node).empty()) return *node;
+  for (const Node* node : std::views::reverse(path)) {
+    if (!name_of(*node).empty()) return node;
   }
   return nullptr;
-}
-
-Path way_to_scoped(const Node& from) {
-  Path path{&from};
-  while (path.back()->towards_scoped != path.back()) path.push_back(path.back()->towards_scoped);
-  return path;
 }
 
 std::string cure_for_missing(const Dependency& wanted, const ServiceKey& key, const Registry& registry) {
@@ -74,7 +68,7 @@ std::string cure_for_missing(const Dependency& wanted, const ServiceKey& key, co
     return "it is registered only as " + interface + " (" + short_location(other.where) + "); ask for that";
   }
   const std::string qualifier = key.empty() ? "" : "keyed(" + key.to_string() + ").";
-  return "register it, as in " + qualifier + "add_scoped<" + service + ">(), or ask for a " + service +
+  return "register it, as in " + qualifier + "add_scoped<" + service + ">(), or take it as " + service +
          "* if it is optional";
 }
 
@@ -105,12 +99,13 @@ std::string loop_message(const Path& loop) {
                  "other up after construction"});
 }
 
-std::string captive_message(const Node& singleton, const Node& dependency) {
-  Path path = way_to_scoped(dependency);
-  path.insert(path.begin(), &singleton);
-  return report(
-      {introduce(singleton) + " cannot hold " + introduce(*path.back()), arrows(path),
-       "make " + name_of(singleton) + " scoped, or give it a ScopeFactory& and open a scope for each use"});
+std::string captive_message(const Node& singleton, const Path& way) {
+  const std::string_view advice = singleton.registration != nullptr ? singleton.registration->advice : "";
+  return report({introduce(singleton) + " cannot hold " + introduce(*way.back()),
+                 name_of(singleton) + " -> " + arrows(way),
+                 !advice.empty() ? std::string(advice)
+                                 : "make " + name_of(singleton) +
+                                       " scoped, or give it a ScopeFactory& and open a scope for each use"});
 }
 
 std::string scoped_at_root_message(const Node& wanted) {

@@ -11,8 +11,8 @@
 
 #include <fmt/format.h>
 
+#include "jobkeel/services/detail/random_id.hpp"
 #include "programs/spawn.hpp"
-#include "store/random_id.hpp"
 
 namespace jobkeel::detail {
 namespace {

@@ -34,6 +34,10 @@ class Registrar {
   /// First removes the service's earlier registrations, as `remove` does.
   [[nodiscard]] Registrar replacing() const;
 
+  /// For a library that registers its users' classes: what `build()` should advise, in place of a shorter
+  /// lifetime, if this singleton holds a scoped service. The text must be a constant.
+  [[nodiscard]] Registrar advising(std::string_view advice) const;
+
   // A class, whose constructor's parameters are injected.
 
   template <class Service, class Class = std::remove_const_t<Service>>
@@ -85,7 +89,8 @@ class Registrar {
   /// A singleton that the caller owns, and keeps alive for as long as any provider uses it.
   template <class Service>
   ServiceCollection& add_instance(Service& object, Where where = Where::current()) {
-    return add_singleton<Service>([&object]() -> Service& { return object; }, where);
+    return add_singleton<Service>([borrowed = std::addressof(object)]() -> Service& { return *borrowed; },
+                                  where);
   }
   template <class Service>
   ServiceCollection& add_instance(const Service&& temporary, Where where = Where::current()) = delete;
@@ -158,6 +163,7 @@ class Registrar {
   ServiceCollection* collection_;
   ServiceKey key_;
   std::string name_;
+  std::string_view advice_;
   OnConflict on_conflict_ = OnConflict::append;
 };
 
