@@ -3,6 +3,7 @@ project(jobkeel VERSION 0.1.0 DESCRIPTION "A host for background work on Linux" 
 
 option(JOBKEEL_CONTAINER_ONLY "Build only jobkeel::container, which needs no other package" OFF)
 option(JOBKEEL_BUILD_TESTS "Build the tests" OFF)
+option(JOBKEEL_BUILD_EXAMPLES "Build the examples" OFF)
 option(JOBKEEL_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(JOBKEEL_WARNINGS_AS_ERRORS "Fail the build on a warning in jobkeel's source" OFF)
 
@@ -25,6 +26,9 @@ endif()
 if(JOBKEEL_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if((JOBKEEL_BUILD_EXAMPLES OR JOBKEEL_BUILD_TESTS) AND NOT JOBKEEL_CONTAINER_ONLY)
+  add_subdirectory(examples)
 endif()
 if(JOBKEEL_BUILD_BENCHMARKS)
   add_subdirectory(tests/bench)

@@ -3,6 +3,11 @@ if(JOBKEEL_CONTAINER_ONLY)
   return()
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13 AND NOT PROJECT_IS_TOP_LEVEL)
+  message(WARNING "g++ 12 miscompiles some co_await expressions, such as `co_await f(Command{text})`. "
+                  "jobkeel avoids them, but your coroutines may not: see \"g++ 12\" in its docs/library.md, or use clang 19.")
+endif()
+
 find_package(Boost 1.81 CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 find_package(fmt CONFIG REQUIRED)

@@ -1,4 +1,8 @@
+add_executable(invoicing invoicing.cpp)
+target_link_libraries(invoicing PRIVATE jobkeel::jobkeel)
+
 jobkeel_add_tests(e2e
+  application_test.cpp
   command_line_test.cpp
   configuration_test.cpp
   crashes_test.cpp
@@ -12,7 +16,11 @@ jobkeel_add_tests(e2e
 target_link_libraries(e2e_tests PRIVATE jobkeel_test_support SQLite::SQLite3)
 target_compile_definitions(e2e_tests PRIVATE
   JOBKEEL_BINARY="$<TARGET_FILE:jobkeel>"
+  JOBKEEL_APPLICATION="$<TARGET_FILE:invoicing>"
+  JOBKEEL_FIRST_WORKER="$<TARGET_FILE:first_worker>"
+  JOBKEEL_ORDERS="$<TARGET_FILE:orders>"
+  JOBKEEL_EXAMPLES="${PROJECT_SOURCE_DIR}/examples"
   JOBKEEL_DEMO="${PROJECT_SOURCE_DIR}/config/jobkeel.yaml")
-add_dependencies(e2e_tests jobkeel)
+add_dependencies(e2e_tests jobkeel invoicing first_worker orders)
 jobkeel_enable_warnings(e2e_tests)
 jobkeel_precompile(e2e_tests <catch2/catch.hpp> <fstream> <sstream>)

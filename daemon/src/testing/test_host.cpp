@@ -119,6 +119,7 @@ class TestHost::State {
     HostOptions options{
         {.file = folder.write_configuration(yaml), .overrides = {"host.state_dir=state"}}, &recorder, &clock};
     if (const char* path = std::getenv("PATH")) options.configuration.environment["PATH"] = path;
+    options.configuration.environment["TEST_DIR"] = options.configuration.file->parent_path();
     options.control_socket = false;
     return options;
   }

@@ -1,0 +1,2 @@
+add_subdirectory(first_worker)
+add_subdirectory(orders)

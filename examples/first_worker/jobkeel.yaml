@@ -1,0 +1,4 @@
+# first_worker enqueue greetings '{"name": "world"}'
+# first_worker run --until-idle
+workers:
+  greetings: {command: greet}
