@@ -95,8 +95,8 @@ std::string Operator::execute(std::string_view name, const std::string& json) {
     return result;
   } catch (const InvalidCommand& error) {
     if (std::ranges::none_of(loaded_.problems, may_hide_workers)) throw;
-    throw detail::ConfigurationError(std::string(error.what()) +
-                                     "\nthe mistake above may be the cause; mend it first");
+    throw ConfigurationError(std::string(error.what()) +
+                             "\nthe mistake above may be the cause; mend it first");
   }
 }
 
