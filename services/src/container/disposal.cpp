@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "container/messages.hpp"
-#include "container/record.hpp"
 #include "container/root.hpp"
+#include "jobkeel/services/container/detail/record.hpp"
 #include "jobkeel/services/container/errors.hpp"
 
 namespace jobkeel::detail::di {
@@ -23,7 +23,9 @@ bool Owner::needs_async_disposal() const {
   tearing_down_ = true;
   Record* record = newest_;
   for (; record != nullptr; record = record->older) {
-    if (record->node->has_disposal_member && call_disposal_member(*record, awaitable, step)) break;
+    if (record->node->has_disposal_member) [[unlikely]] {
+      if (call_disposal_member(*record, awaitable, step)) break;
+    }
     try {
       record->node->destroy(record->storage());
     } catch (...) {
@@ -44,7 +46,8 @@ void Owner::dispose() {
 
 void Owner::close() noexcept {
   tear_down({}, nullptr);
-  if (first_failure_) root_.warn_of_failure(first_failure_);
+  if (first_failure_) [[unlikely]]
+    root_.warn_of_failure(first_failure_);
   root_.remove_user();
 }
 

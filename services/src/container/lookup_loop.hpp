@@ -2,22 +2,9 @@
 
 // Loops that go through a constructor's or a factory's own lookups, which the planner cannot see.
 
-#include "container/node.hpp"
-#include "jobkeel/services/container/errors.hpp"
+#include "jobkeel/services/container/detail/construction.hpp"
 
 namespace jobkeel::detail::di {
-
-/// Thrown where a loop closes. It learns its path on the way out, so that constructing need keep no trail.
-class UnwindingLoop : public ServiceError {
- public:
-  explicit UnwindingLoop(const Node& repeated);
-
-  /// Once the path is whole, throws a ServiceError that shows it.
-  void pass_through(const Node& node);
-
- private:
-  Path path_;
-};
 
 /// A lookup that this thread is in the middle of. Throws UnwindingLoop if an outer one is for the same node.
 ///
@@ -26,7 +13,8 @@ class UnwindingLoop : public ServiceError {
 class PendingLookup {
  public:
   explicit PendingLookup(const Node& node) : node_(node), outer_(innermost) {
-    if (outer_ != nullptr) refuse_loop();
+    if (outer_ != nullptr) [[unlikely]]
+      refuse_loop();
     innermost = this;
   }
   PendingLookup(const PendingLookup&) = delete;
@@ -42,5 +30,12 @@ class PendingLookup {
   const Node& node_;
   const PendingLookup* outer_;
 };
+
+[[gnu::always_inline]] inline void* look_up(Owner& owner, const Node& node) {
+  const PendingLookup lookup(node);
+  if (owner.is_root()) [[unlikely]]
+    return owner.obtain<Owner::Place::root>(node);
+  return owner.obtain<Owner::Place::scope>(node);
+}
 
 }  // namespace jobkeel::detail::di

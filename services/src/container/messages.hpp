@@ -4,8 +4,8 @@
 
 #include <string>
 
-#include "container/node.hpp"
 #include "container/registry.hpp"
+#include "jobkeel/services/container/detail/node.hpp"
 
 namespace jobkeel::detail::di {
 

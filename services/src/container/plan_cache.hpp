@@ -6,7 +6,7 @@
 #include <deque>
 #include <vector>
 
-#include "container/node.hpp"
+#include "jobkeel/services/container/detail/node.hpp"
 
 namespace jobkeel::detail::di {
 
@@ -16,35 +16,33 @@ class PlanCache {
  public:
   PlanCache();
 
-  /// `key` is null when there is none.
+  /// `key` is null when there is none. During an `insert`, this may miss an earlier entry.
   [[gnu::always_inline]] const Node* find(const void* request, const ServiceKey* key) const {
-    const Table& table = *current_.load(std::memory_order_acquire);
     for (std::size_t at = hash(request, key);; ++at) {
-      const Entry* const entry = table.slots[at & table.mask].load(std::memory_order_acquire);
-      if (entry == nullptr) return nullptr;
-      if (entry->request == request && (key == nullptr ? entry->key.empty() : entry->key == *key)) {
-        return entry->node;
-      }
+      const std::size_t mask = mask_.load(std::memory_order_acquire);
+      const Slot& slot = slots_.load(std::memory_order_acquire)[at & mask];
+      const void* const held = slot.request.load(std::memory_order_acquire);
+      if (held == request && slot.has(key)) [[likely]]
+        return slot.node;
+      if (held == nullptr) return nullptr;
     }
   }
 
   void insert(const void* request, const ServiceKey* key, const Node& node);
 
  private:
-  struct Entry {
-    const void* request;
-    ServiceKey key;
-    const Node* node;
+  struct Slot {
+    std::atomic<const void*> request = nullptr;  ///< Written last, and once.
+    const ServiceKey* key = nullptr;
+    const Node* node = nullptr;
+
+    bool has(const ServiceKey* wanted) const {
+      return wanted == nullptr ? key == nullptr : key != nullptr && *key == *wanted;
+    }
   };
 
   /// Open addressing, at most a quarter full.
-  struct Table {
-    explicit Table(std::size_t size) : slots(size), mask(size - 1) {}
-    void place(const Entry& entry);
-
-    std::vector<std::atomic<const Entry*>> slots;
-    std::size_t mask;
-  };
+  using Table = std::vector<Slot>;
 
   static std::size_t hash(const void* request, const ServiceKey* key) {
     constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
@@ -52,9 +50,16 @@ class PlanCache {
     return static_cast<std::size_t>((bits * golden_ratio) >> 32);
   }
 
-  std::deque<Entry> entries_;
+  static void place(Table& table, const void* request, const ServiceKey* key, const Node& node);
+  void publish(const Table& table);
+
+  // The newest table, copied here because every lookup waits for each load on the way to its node.
+  std::atomic<const Slot*> slots_;
+  std::atomic<std::size_t> mask_;
+
+  std::size_t count_ = 0;
+  std::deque<ServiceKey> keys_;
   std::deque<Table> tables_;  // An outgrown table stays, because a reader may still be in it.
-  std::atomic<const Table*> current_;
 };
 
 }  // namespace jobkeel::detail::di

@@ -140,7 +140,7 @@ const Node& Planner::plan_unshared(Node::Kind kind, const Recipe& recipe, const 
 }
 
 void Planner::plan_dependencies(Node& node, const Match* decorated) {
-  node.use(choose_signature(node, registry_, problems_));
+  node.signature = &choose_signature(node, registry_, problems_);
   const Node* inner = nullptr;
   path_.push_back(&node);
   for (const Dependency* wanted : node.signature->dependencies) {
@@ -160,6 +160,7 @@ void Planner::plan_dependencies(Node& node, const Match* decorated) {
   } else if (decorated != nullptr) {
     problems_.push_back(decorator_without_inner_message(node));
   }
+  node.settle();
   check_lifetimes(node);
 }
 

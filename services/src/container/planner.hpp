@@ -6,8 +6,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "container/node.hpp"
 #include "container/registry.hpp"
+#include "jobkeel/services/container/detail/node.hpp"
 
 namespace jobkeel::detail::di {
 

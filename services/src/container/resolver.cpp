@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "container/lookup_loop.hpp"
 #include "container/messages.hpp"
 #include "container/root.hpp"
 #include "jobkeel/services/container/errors.hpp"
@@ -27,7 +28,8 @@ inline di::Owner& still_open(di::Owner* owner) {
 template <class... Request>
 const di::Node& plan_within_reach(const di::Owner& owner, const Request&... request) {
   const di::Node& node = owner.root().plan_for(request...);
-  if (owner.is_root() && node.towards_scoped != nullptr) throw_scoped_at_root(node);
+  if (owner.is_root() && node.towards_scoped != nullptr) [[unlikely]]
+    throw_scoped_at_root(node);
   return node;
 }
 
@@ -37,7 +39,8 @@ bool is_from_caller(const di::Dependency* wanted) { return wanted->kind == di::D
 
 bool Resolver::is_root() const { return owner_ == nullptr || owner_->is_root(); }
 
-Scope::Scope(di::Root& root) : OwningResolver(&services_), services_(root, *this, di::Owner::Place::scope) {
+[[gnu::always_inline]] inline Scope::Scope(di::Root& root)
+    : OwningResolver(&services_), services_(root, *this, di::Owner::Place::scope) {
   root.add_user();
 }
 
@@ -47,12 +50,12 @@ Scope Resolver::create_scope() const { return Scope(still_open(owner_).root()); 
 
 void* Resolver::resolve(const di::Dependency& wanted) const {
   di::Owner& owner = still_open(owner_);
-  return owner.resolve(plan_within_reach(owner, wanted, nullptr));
+  return look_up(owner, plan_within_reach(owner, wanted, nullptr));
 }
 
 void* Resolver::resolve(const di::Dependency& wanted, const ServiceKey& key) const {
   di::Owner& owner = still_open(owner_);
-  return owner.resolve(plan_within_reach(owner, wanted, key_or_null(key)));
+  return look_up(owner, plan_within_reach(owner, wanted, key_or_null(key)));
 }
 
 std::vector<void*> Resolver::resolve_all(const di::Dependency& wanted, const ServiceKey& key) const {
@@ -60,7 +63,7 @@ std::vector<void*> Resolver::resolve_all(const di::Dependency& wanted, const Ser
   const di::Node& list = plan_within_reach(owner, wanted, key_or_null(key));
   std::vector<void*> services;
   services.reserve(list.dependencies.size());
-  for (const di::Node* member : list.dependencies) services.push_back(owner.resolve(*member));
+  for (const di::Node* member : list.dependencies) services.push_back(look_up(owner, *member));
   return services;
 }
 
@@ -76,7 +79,8 @@ const di::Signature& Resolver::supply(const di::Recipe& call, void* const* argum
   const di::Node& node = plan_within_reach(owner, call);
   for (std::size_t i = 0; i < node.dependencies.size(); ++i) {
     const di::Dependency* const wanted = node.signature->dependencies[i];
-    resolved[i] = is_from_caller(wanted) ? arguments[wanted->position] : owner.resolve(*node.dependencies[i]);
+    resolved[i] =
+        is_from_caller(wanted) ? arguments[wanted->position] : look_up(owner, *node.dependencies[i]);
   }
   return *node.signature;
 }

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "container/node.hpp"
 #include "container/registry.hpp"
+#include "jobkeel/services/container/detail/node.hpp"
 
 namespace jobkeel::detail::di {
 

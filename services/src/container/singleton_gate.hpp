@@ -5,7 +5,7 @@
 #include <thread>
 #include <unordered_map>
 
-#include "container/node.hpp"
+#include "jobkeel/services/container/detail/node.hpp"
 
 namespace jobkeel::detail::di {
 

@@ -112,6 +112,13 @@ TEST_CASE("a scope's objects lie inside it, however often a constructor has fail
   CHECK(offset < sizeof scope);
 }
 
+TEST_CASE("scoped services that share buckets and outgrow the scope's own memory are each found again") {
+  const auto provider = ServiceCollection().keyed(ServiceKey::any()).add_scoped<int>().build();
+  auto scope = provider.create_scope();
+  for (int i = 0; i < 200; ++i) scope.get<int>(std::to_string(i)) = i;
+  for (int i = 0; i < 200; ++i) REQUIRE(scope.get<int>(std::to_string(i)) == i);
+}
+
 TEST_CASE("over-aligned and large objects work") {
   struct alignas(512) Aligned {
     explicit Aligned(Strings& journal) : mortal(journal, "aligned") {}

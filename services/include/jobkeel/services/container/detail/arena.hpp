@@ -13,15 +13,18 @@ class Arena {
   Arena(const Arena&) = delete;
   Arena& operator=(const Arena&) = delete;
   ~Arena() {
-    if (newest_block_ != nullptr) free_blocks();
+    if (newest_block_ != nullptr) [[unlikely]]
+      free_blocks();
   }
 
   static constexpr std::size_t alignment = alignof(std::max_align_t);
   static constexpr std::size_t rounded(std::size_t size) { return (size + alignment - 1) & -alignment; }
 
+  bool has_room(std::size_t size) const { return size <= static_cast<std::size_t>(end_ - next_); }
+
   /// `size` has been `rounded`.
   std::byte* allocate(std::size_t size) {
-    if (size > static_cast<std::size_t>(end_ - next_)) [[unlikely]]
+    if (!has_room(size)) [[unlikely]]
       add_block(size);
     return std::exchange(next_, next_ + size);
   }

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "jobkeel/services/container/detail/arguments.hpp"
+#include "jobkeel/services/container/detail/construction.hpp"
 #include "jobkeel/services/container/detail/constructors.hpp"
 #include "jobkeel/services/container/detail/members.hpp"
 
@@ -100,7 +101,9 @@ template <class Service, class Class, class... P>
 constexpr Signature signature_of(Types<P...>) {
   if constexpr ((is_injectable<P> && ...)) {
     using Chosen = Construction<Class, Types<P...>>;
-    return {Chosen::dependencies, &Chosen::template make_in_place<Service>};
+    constexpr Make make = &Chosen::template make_in_place<Service>;
+    using Shape = FixedShape<make, Chosen::dependencies.size(), storage_size<Class>, needs_teardown<Class>>;
+    return {Chosen::dependencies, make, &Owner::serve_class<Shape>};
   } else {
     return {dependencies_of<P...>};
   }

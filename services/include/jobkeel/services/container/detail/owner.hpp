@@ -5,6 +5,7 @@
 #include <exception>
 
 #include "jobkeel/services/container/detail/arena.hpp"
+#include "jobkeel/services/container/detail/recipe.hpp"
 #include "jobkeel/services/container/detail/type_id.hpp"
 
 namespace jobkeel {
@@ -31,7 +32,21 @@ class Owner {
   bool has_ended() const { return ended_; }
   bool needs_async_disposal() const;
 
-  void* resolve(const Node& node);
+  /// `place` is this owner's own.
+  template <Place place>
+  void* obtain(const Node& node);
+
+  // The ways to serve a scope, of which the planner gives each node one.
+
+  /// A class. With its shape as constants, its constructor and the bookkeeping compile to one short function.
+  template <class Shape>
+  static void* serve_class(Owner& scope, const Node& node);
+
+  /// Any other scoped or transient service.
+  static void* serve_as_planned(Owner& scope, const Node& node);
+
+  /// All the rest, and whatever the root asks for.
+  static void* serve_uncommon(Owner& owner, const Node& node);
 
   void dispose();
   void dispose_step(TypeId awaitable, void* step);
@@ -41,24 +56,26 @@ class Owner {
   void close() noexcept;
 
  private:
-  void* obtain(const Node& node);
-  void obtain_dependencies(const Node& consumer, void** services);
-  void* obtain_uncommon(const Node& node);
+  template <Place place>
+  class StorageLock;
+
+  template <Place place>
+  std::byte* allocate(std::size_t size);
+
+  template <Place place, class Shape>
+  Record& construct(const Node& node, Shape shape);
+
+  template <class Shape>
+  void* find_or_construct(const Node& node, Shape shape);
+
   void* singleton(const Node& node);
   void* list(const Node& node);
-
-  template <class Lock>
-  Record& construct(const Node& node);
 
   void tear_down(TypeId awaitable, void* step);
   bool call_disposal_member(Record& record, TypeId awaitable, void* step);
 
   Root& root_;
   Resolver& resolver_;
-  Place place_;
-  bool ended_ = false;
-  bool tearing_down_ = false;
-  bool awaiting_newest_ = false;
   std::exception_ptr first_failure_;
 
   /// The objects that have something to tear down, newest first.
@@ -66,6 +83,11 @@ class Owner {
 
   /// The scoped objects, hashed. A slot for each registration would make every scope pay for all of them.
   std::array<Record*, bucket_count> scoped_{};
+
+  Place place_;
+  bool ended_ = false;
+  bool tearing_down_ = false;
+  bool awaiting_newest_ = false;
   Arena arena_;
 };
 

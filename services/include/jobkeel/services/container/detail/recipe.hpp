@@ -12,6 +12,8 @@
 
 namespace jobkeel::detail::di {
 
+class Owner;
+struct Node;
 struct Recipe;
 
 /// What one parameter, member or lookup asks for.
@@ -45,12 +47,19 @@ inline constexpr std::size_t max_dependencies = 32;
 /// One pointer for each dependency of a signature.
 using Resolved = std::array<void*, max_dependencies>;
 
+/// Builds a product in `storage` and returns it as the service. `context` is the factory, if any.
+using Make = void* (*)(void* storage, void* const* resolved, void* context);
+
+/// Finds or makes what a node stands for, on behalf of a scope.
+using Serve = void* (*)(Owner& scope, const Node& node);
+
 /// One way to make a product: a constructor, or a factory's parameters.
 struct Signature {
   std::span<const Dependency* const> dependencies;
+  Make make = nullptr;
 
-  /// Builds the product in `storage` and returns it as the service. `context` is the factory, if any.
-  void* (*make)(void* storage, void* const* resolved, void* context) = nullptr;
+  /// The whole of a scope's work for this signature, compiled around `make`. Only a constructor has one.
+  Serve serve = nullptr;
 };
 
 /// How a product ends. Each function takes its storage, may throw, and is null if there is nothing to do;

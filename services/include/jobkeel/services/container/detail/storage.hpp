@@ -57,6 +57,10 @@ concept HasDispose = std::is_void_v<decltype(std::declval<Object&>().dispose())>
 template <class Object>
 concept HasAsyncDispose = requires(Object& object) { object.async_dispose(); };
 
+template <class Stored, class Object = typename Storage<Stored>::Object>
+inline constexpr bool needs_teardown =
+    !std::is_trivially_destructible_v<Stored> || HasDispose<Object> || HasAsyncDispose<Object>;
+
 template <class Stored>
 constexpr Teardown teardown_of() {
   using Access = Storage<Stored>;
@@ -73,9 +77,7 @@ constexpr Teardown teardown_of() {
       static_cast<std::optional<Awaitable>*>(optional)->emplace(Access::object(storage).async_dispose());
     };
   }
-  if constexpr (!std::is_trivially_destructible_v<Stored> || HasDispose<Object> || HasAsyncDispose<Object>) {
-    teardown.destroy = &Access::destroy;
-  }
+  if constexpr (needs_teardown<Stored>) teardown.destroy = &Access::destroy;
   return teardown;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+
 #include "jobkeel/services/container/detail/arena.hpp"
 
 namespace jobkeel::detail::di {
@@ -15,5 +17,8 @@ struct alignas(Arena::alignment) Record {
 
   void* storage() { return this + 1; }
 };
+
+/// The bytes of a record and of the object after it.
+constexpr std::size_t footprint_of(std::size_t size) { return Arena::rounded(sizeof(Record) + size); }
 
 }  // namespace jobkeel::detail::di

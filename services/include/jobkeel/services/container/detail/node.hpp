@@ -4,11 +4,18 @@
 #include <cstddef>
 #include <vector>
 
-#include "container/record.hpp"
 #include "jobkeel/services/container/detail/owner.hpp"
 #include "jobkeel/services/container/detail/registration.hpp"
 
 namespace jobkeel::detail::di {
+
+/// What an owner must know of a product in order to construct it.
+struct PlannedShape {
+  Make make = nullptr;
+  std::size_t dependency_count = 0;
+  std::size_t size = 0;
+  bool has_teardown = false;
+};
 
 /// One step of the plan, with every choice already made. Once planned, only its two atomics change.
 struct Node {
@@ -33,12 +40,11 @@ struct Node {
   std::vector<const Node*> dependencies;
 
   // What constructing and ending need of the above, copied here to be one load away.
-  void* (*make)(void* storage, void* const* resolved, void* context) = nullptr;
+  Serve serve = &Owner::serve_uncommon;
   void* factory = nullptr;
   void (*destroy)(void* storage) = nullptr;
   bool has_disposal_member = false;
   std::size_t bucket = 0;
-  std::size_t footprint = 0;  ///< Of a record and the product after it.
 
   /// The next step towards a scoped service, which is the node itself if it is one. Null if the root can
   /// resolve this node.
@@ -48,13 +54,18 @@ struct Node {
   const Registration* registration = nullptr;
   ServiceKey key;
 
-  void use(const Signature& chosen) {
-    signature = &chosen;
-    make = chosen.make;
+  /// Call once `signature` and `lifetime` are final.
+  void settle() {
+    if (kind == Kind::service && lifetime != Lifetime::singleton) {
+      serve = signature->serve != nullptr ? signature->serve : &Owner::serve_as_planned;
+    }
     destroy = recipe->teardown.destroy;
     has_disposal_member = recipe->teardown.dispose != nullptr || recipe->teardown.async_dispose != nullptr;
     bucket = index % Owner::bucket_count;
-    footprint = Arena::rounded(sizeof(Record) + recipe->size);
+  }
+
+  PlannedShape shape() const {
+    return {signature->make, dependencies.size(), recipe->size, destroy != nullptr};
   }
 
   bool has_role(Registration::Role role) const {
