@@ -49,6 +49,17 @@ TEST_CASE("a captive service is reported with lifetimes, lines, the path and the
                         "  make OrderCache scoped, or give it a ScopeFactory& and open a scope for each use");
 }
 
+TEST_CASE("a registration's advice replaces the usual cure for its own captive service only") {
+  ServiceCollection services;
+  services.add_scoped<OrderStore>();
+  services.advising("take OrderStore as a parameter of execute()").add_singleton<PriceList>();
+  services.add_singleton<Needs<OrderStore&>>();
+  const Strings problems = problems_of(services);
+  REQUIRE(problems.size() == 2);
+  CHECK(problems[0].ends_with("\n  PriceList -> OrderStore\n  take OrderStore as a parameter of execute()"));
+  CHECK(problems[1].ends_with("scoped, or give it a ScopeFactory& and open a scope for each use"));
+}
+
 TEST_CASE("a singleton cannot reach a scoped service directly, optionally or through a list") {
   ServiceCollection services;
   services.add_scoped<OrderStore>()
