@@ -73,6 +73,12 @@ TEST_CASE_METHOD(App, "A background service may ask to be restarted, with a wait
   CHECK_NOTHROW(host->host().stop());
 }
 
+TEST_CASE_METHOD(App, "Two background services cannot share a name") {
+  const auto add = [this] { app.add_background_service("feed", [] {}); };
+  add();
+  CHECK_THROWS_WITH(add(), Contains("two hosted services are named \"feed\""));
+}
+
 TEST_CASE_METHOD(App, "A background service that returns leaves the host running") {
   app.add_background_service("once", [] {});
   start().wait_until([&] { return status_of(host->host(), "once").state == ServiceState::stopped; });

@@ -149,6 +149,12 @@ TEST_CASE_METHOD(TwoServices, "A stop request cancels a start, which is no fault
   CHECK_THAT(journal.text(), Contains("A.stop,") && !Contains("B.stop"));
 }
 
+TEST_CASE_METHOD(EmbeddedApp, "A host that is asked to stop during its start never says that it is ready") {
+  app.on_start([](HostLifetime& lifetime) { lifetime.request_stop(); });
+  CHECK_THROWS_AS(build().start(), Cancelled);
+  CHECK_THAT(log.text(), !Contains("ready"));
+}
+
 TEST_CASE_METHOD(TwoServices, "The start's time limit cancels it, and names who was slow") {
   script.hangs = {"platform"};
   CHECK_THROWS_WITH(build("host: {start_timeout: 20ms}").start(), Contains("host.start_timeout (20ms)"));

@@ -105,6 +105,12 @@ TEST_CASE_METHOD(App, "A service can be a source of placeholders, resolved in th
   }
 }
 
+TEST_CASE_METHOD(App, "A payload cannot choose the file that a shell or env runs") {
+  const std::string program = GENERATE("sh", "/usr/bin/env");
+  CHECK_THAT(mistakes("workers: {a: {run: [" + program + ", '{{ payload.x }}']}}"),
+             Contains("cannot choose the program"));
+}
+
 TEST_CASE_METHOD(App,
                  "The configuration picks a named implementation, and an unknown name lists the known ones") {
   app.services()

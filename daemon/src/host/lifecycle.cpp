@@ -37,7 +37,7 @@ asio::awaitable<void> Lifecycle::run(std::span<const HostedCatalog::Entry> entri
 
   limit_start();
   if (co_await start_all(entries, root)) {
-    if (!stopping_) timer_.cancel();
+    timer_.cancel();
     log_.info("ready");
     lifetime_.announce(lifetime_.started_);
     platform_->report_ready();
@@ -96,7 +96,7 @@ asio::awaitable<bool> Lifecycle::start_round(Round round, Phase phase) {
     hosted.started = true;
     if (stopping_) stop_intake(hosted);
   }
-  co_return true;
+  co_return !stop.stop_requested();
 }
 
 asio::awaitable<void> Lifecycle::stop_round(Round round, Phase phase) {

@@ -14,9 +14,13 @@ namespace {
 
 class StopWhenIdle {
  public:
-  StopWhenIdle(WorkerService& workers, HostLifetime& lifetime) : workers_(workers), lifetime_(lifetime) {}
+  StopWhenIdle(WorkerService& workers, HostLifetime& lifetime, EventLoop& loop)
+      : workers_(workers), lifetime_(lifetime), started_(loop) {}
 
   asio::awaitable<void> run(std::stop_token /*stop*/) {
+    // Not before the start is complete, which a stop would cut short.
+    const Subscription listening = lifetime_.on_started([this] { started_.notify(); });
+    co_await started_.wait();
     co_await workers_.async_wait_idle(WorkerService::Retries::await);
     lifetime_.request_stop();
   }
@@ -24,6 +28,7 @@ class StopWhenIdle {
  private:
   WorkerService& workers_;
   HostLifetime& lifetime_;
+  Change started_;
 };
 
 }  // namespace

@@ -38,17 +38,22 @@ class Hook final : public HostedService {
 }  // namespace
 
 void HostedCatalog::add_hook(Moment moment, std::string name, Routine routine) {
+  // Several may come from one line, as in a loop.
+  const auto namesakes = std::ranges::count_if(entries_, [&](const Entry& entry) {
+    return entry.name == name || entry.name.starts_with(name + " (");
+  });
+  if (namesakes > 0) name += " (" + std::to_string(namesakes + 1) + ")";
+
   Pipeline pipeline{name, {{.routine = std::move(routine)}}};
-  entries_.push_back(
-      {std::move(name), type_name<Hook>(), [moment, pipeline = std::move(pipeline)](Resolver& root) {
-         return std::make_shared<Hook>(moment, pipeline, root.get<WorkRunner>());
-       }});
+  entries_.push_back({std::move(name), {}, [moment, pipeline = std::move(pipeline)](Resolver& root) {
+                        return std::make_shared<Hook>(moment, pipeline, root.get<WorkRunner>());
+                      }});
 }
 
 void HostedCatalog::add(Entry entry) {
   const auto earlier = std::ranges::find(entries_, entry.name, &Entry::name);
   if (earlier == entries_.end()) return entries_.push_back(std::move(entry));
-  if (earlier->type != entry.type)
+  if (entry.type.empty() || earlier->type != entry.type)
     throw ServiceGraphError({"two hosted services are named \"" + entry.name + "\"\n  rename one"});
 }
 

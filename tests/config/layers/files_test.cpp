@@ -53,7 +53,7 @@ TEST_CASE_METHOD(InOwnFolder, "Without a file the problem lists the places, and 
   sources.overrides = {"host.state_dir=s"};
   const Configuration configuration = load_configuration(sources);
   CHECK_THAT(only_problem(configuration.problems),
-             Catch::Contains("./shop-test.yaml or /etc/shop-test/shop-test.yaml"));
+             Catch::Contains("./shop-test.yaml or ./jobkeel.yaml or /etc/shop-test/shop-test.yaml"));
   CHECK(configuration.file.empty());
   CHECK(outline(configuration.root) == "{host: {state_dir: 's'}}");
 }

@@ -59,6 +59,15 @@ std::vector<const TextTemplate*> scripts_in(const detail::CommandLine& line, con
   return scripts;
 }
 
+/// The program itself, or the file that a shell or `env` would run.
+bool chosen_by_payload(std::span<const TextTemplate> arguments) {
+  constexpr std::array<std::string_view, 1> env{"env"};
+  const bool runs_second = arguments.size() > 1 && !arguments[1].parts.empty() &&
+                           (is_one_of(arguments[0], shells) || is_one_of(arguments[0], env));
+  return arguments[0].untrusted_part() != nullptr ||
+         (runs_second && arguments[1].untrusted_part() == arguments[1].parts.data());
+}
+
 std::string how_to_pass_safely(const TextTemplate& script) {
   const TextTemplate::Part& field = *script.untrusted_part();
   // With a prefix, so that payload.path does not become PATH.
@@ -93,7 +102,7 @@ void detail::RunProgram::check(Reader& reader, const Value& source) const {
   }
   if (!run || run->arguments.empty()) return;
 
-  if (run->is_list && run->arguments.front().untrusted_part() != nullptr) {
+  if (run->is_list && chosen_by_payload(run->arguments)) {
     reader.fail_member(source, "run",
                        "a payload cannot choose the program; use the placeholder in an argument");
   }

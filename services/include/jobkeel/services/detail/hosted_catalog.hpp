@@ -52,7 +52,8 @@ class HostedCatalog {
  public:
   struct Entry {
     std::string name;
-    std::string_view type;
+    std::string_view
+        type;  ///< Of a class, which is hosted once however often it is added; empty for a function.
     std::function<std::shared_ptr<HostedService>(Resolver& root)> construct;
   };
 
@@ -69,7 +70,7 @@ class HostedCatalog {
       static_assert(
           requires(Service& service, const std::stop_token& stop) { service.run(stop); },
           "jobkeel: give the service a public method run(std::stop_token), or derive it from HostedService");
-      add({name, type_name<Service>(), [name, on_fault, key](Resolver& root) {
+      add({name, key == ServiceKey() ? type_name<Service>() : "", [name, on_fault, key](Resolver& root) {
              return std::make_shared<BackgroundService>(
                  name, body_of(root.get<Service>(key), root.get<EventLoop>()), on_fault, root);
            }});
