@@ -5,6 +5,8 @@ function(jobkeel_enable_warnings target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wconversion -Wno-missing-field-initializers
     $<$<CXX_COMPILER_ID:Clang>:-Wshadow>
+    # In a unity build g++ takes each source for a header, and warns of its file-local types.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
     $<$<BOOL:${JOBKEEL_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 

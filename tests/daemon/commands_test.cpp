@@ -14,6 +14,30 @@ struct AddHandler {
 
 struct Unregistered {};
 
+struct StaticHandler {
+  static int execute(const Add& command) { return add_up(command); }
+};
+
+struct Cents {
+  explicit Cents(int given) : amount(given) {}
+  int amount;
+};
+BOOST_DESCRIBE_STRUCT(Cents, (), (amount))
+
+struct Opaque {
+  Unregistered inner;
+};
+BOOST_DESCRIBE_STRUCT(Opaque, (), (inner))
+
+struct Closing {
+  asio::awaitable<void> async_dispose() { co_return; }
+};
+
+struct LoadedCache {
+  explicit LoadedCache(Commands& commands) : total(commands.execute(Add{20, 1})) {}
+  int total;
+};
+
 }  // namespace
 
 TEST_CASE_METHOD(App, "Outside a scope, each execution gets a new scope and a new handler") {
@@ -84,6 +108,58 @@ TEST_CASE_METHOD(
   CHECK(journal.text().empty());
 }
 
+TEST_CASE_METHOD(App, "Static handlers, move-only lambdas, and local types that JSON cannot carry all work") {
+  app.add_command<Add, StaticHandler>();
+  app.add_command<Cents>(
+      [bonus = std::make_unique<int>(5)](const Cents& cents) { return Cents(cents.amount + *bonus); });
+  app.add_command<Opaque>([](const Opaque&) { return 3; });
+  CHECK(start().commands().execute(Add{1, 1}) == 2);
+  CHECK(host->commands().execute<Cents>(Cents(1)).amount == 6);
+  CHECK(host->commands().execute<int>(Opaque{}) == 3);
+}
+
+TEST_CASE_METHOD(App, "A singleton that only a coroutine needs is built at the start, where it may block") {
+  app.services().add_singleton<LoadedCache>();
+  app.add_command<Add>(add_up);
+  app.add_command<Ping>(
+      [](const Ping&, LoadedCache& cache) -> asio::awaitable<int> { co_return cache.total; });
+  CHECK(start().commands().execute<int>(Ping{}) == 21);
+}
+
+TEST_CASE_METHOD(EmbeddedApp, "An awaited command leaves its caller as cancellable as it was") {
+  app.services().add_scoped<Closing>();
+  app.add_command<Ping>([](const Ping&, Closing&, Journal& noted) -> asio::awaitable<void> {
+       noted.note("running");
+       co_await wait_for_ever();
+     })
+      .add_post_processor([]() -> asio::awaitable<void> { co_return; });
+  app.add_background_service("loop", [](Commands& commands, Journal& noted) -> asio::awaitable<void> {
+    try {
+      co_await commands.async_execute(Ping{});
+    } catch (const std::exception&) {
+      noted.note("cancelled");
+    }
+    co_await wait_for_ever();
+  });
+  build("host: {shutdown_timeout: 5s, kill_after: 0s}").start();
+  journal.await("running");
+  CHECK_NOTHROW(host->stop());
+  CHECK(journal.text() == "running, cancelled");
+}
+
+TEST_CASE_METHOD(App, "Commands that would overlap in one scope are refused") {
+  app.add_command<Ping>([](const Ping&) -> asio::awaitable<void> { return wait_for_ever(); });
+  Scope scope = start().host().services().create_scope();
+  auto& commands = scope.get<Commands>();
+  auto& loop = host->get<EventLoop>();
+  std::stop_source cancel;
+  loop.spawn(commands.async_execute(Ping{}), cancel.get_token(),
+             [this](const std::exception_ptr&) { journal.note("ended"); });
+  CHECK_THROWS_WITH(loop.run_to_end(commands.async_execute(Ping{})), Contains("one command at a time"));
+  cancel.request_stop();
+  journal.await("ended");
+}
+
 TEST_CASE_METHOD(App, "Mistakes in commands are reported at the start, and say why") {
   SECTION("a handler that is also a service") {
     app.add_command<Add, AddHandler>();
@@ -110,7 +186,7 @@ TEST_CASE_METHOD(App, "Mistakes in commands are reported at the start, and say w
     CHECK_THAT(mistakes(), Contains("declares the result int, but its handler gives double"));
   }
   SECTION("a named command that cannot be JSON") {
-    app.add_command<Unregistered>("opaque", [](const Unregistered&) {});
+    app.add_command<Opaque>("opaque", [](const Opaque&) {});
     CHECK_THAT(mistakes(), Contains("BOOST_DESCRIBE_STRUCT"));
   }
 }

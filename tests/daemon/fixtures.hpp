@@ -73,7 +73,7 @@ struct Ping {};
 BOOST_DESCRIBE_STRUCT(Ping, (), ())
 
 inline void wait_for_stop(const std::stop_token& stop) {
-  detail::sleep_until(Clock(), std::chrono::steady_clock::now() + 60s, stop);
+  sleep_until(Clock(), std::chrono::steady_clock::now() + 60s, stop);
 }
 
 /// Ends only by Asio's cancellation.

@@ -45,7 +45,14 @@ struct NotingPlatform final : Platform {
     journal.note("platform");
     if (std::ranges::count(script.hangs, "platform") > 0) co_await wait_for_ever();
   }
-  void report_ready() override { journal.note("ready"); }
+  void report_ready() override {
+    journal.note("ready");
+    fail_at("ready");
+  }
+  void report_stopping() override { fail_at("stopping"); }
+  void fail_at(const char* call) const {
+    if (std::ranges::count(script.fails, call) > 0) throw std::domain_error(call);
+  }
   asio::awaitable<void> finish() override {
     journal.note("finish");
     co_return;
@@ -137,6 +144,24 @@ TEST_CASE_METHOD(TwoServices, "Failures while stopping skip no service, and are 
     CHECK(error.errors().size() == 3);
   }
   CHECK_THAT(journal.text(), Catch::EndsWith(whole_stop));
+}
+
+TEST_CASE_METHOD(TwoServices, "A platform that throws is a fault, and skips no part of the stop") {
+  script.fails = {GENERATE("ready", "stopping")};
+  build_listening().start();
+  CHECK_THROWS_AS(host->stop(), std::domain_error);
+  CHECK_THAT(journal.text(), Catch::EndsWith(whole_stop));
+}
+
+TEST_CASE_METHOD(EmbeddedApp, "A stop hook that is a coroutine is cancelled at the time limit") {
+  app.on_stop(wait_for_ever);
+  build("host: {shutdown_timeout: 10ms}").start();
+  CHECK_THROWS_WITH(host->stop(), Contains("Operation"));
+}
+
+TEST_CASE_METHOD(TwoServices, "A hosted service that is registered with another lifetime is refused") {
+  app.services().add_transient<Noting<'A'>>();
+  CHECK_THROWS_WITH(build(), Contains("so it must be a singleton"));
 }
 
 TEST_CASE_METHOD(TwoServices, "A stop request cancels a start, which is no fault") {

@@ -229,6 +229,26 @@ TEST_CASE_METHOD(App,
   CHECK(jobs[1].correlation_id == jobs[0].correlation_id);
 }
 
+TEST_CASE_METHOD(App, "Middleware that retries commits only the jobs of the pass that succeeded") {
+  app.add_command<Add>("add",
+                       [](const Add&, WorkContext& work, Session& session) {
+                         work.enqueue("pings", ++session.uses);
+                         if (session.uses == 1) throw std::runtime_error("not yet");
+                         return 0;
+                       })
+      .add_middleware([](Next next) {
+        try {
+          next.run();
+        } catch (const std::runtime_error&) {
+          next.run();
+        }
+      });
+  start(adding).enqueue(Add{1});
+  host->run_until_idle();
+  REQUIRE(host->jobs().size() == 2);
+  CHECK(host->job(2).payload.text == "2");
+}
+
 TEST_CASE_METHOD(
     App,
     "A command that runs at once adds its jobs when it succeeds, in a new scope or in one opened by hand") {

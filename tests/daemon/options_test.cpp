@@ -111,6 +111,15 @@ TEST_CASE_METHOD(App, "A payload cannot choose the file that a shell or env runs
              Contains("cannot choose the program"));
 }
 
+TEST_CASE_METHOD(App, "The start builds no singleton that was replaced, and only warns of one that fails") {
+  app.services()
+      .add_singleton<Courier>([](Journal& noted) { return noted.note("replaced"), Bicycle(); })
+      .add_singleton<Courier>([](Journal& noted) { return noted.note("newest"), Van(); })
+      .add_singleton<Van>([]() -> Van { throw std::runtime_error("no fuel"); });
+  CHECK(start().has_logged("failed: no fuel"));
+  CHECK(journal.text() == "newest");
+}
+
 TEST_CASE_METHOD(App,
                  "The configuration picks a named implementation, and an unknown name lists the known ones") {
   app.services()

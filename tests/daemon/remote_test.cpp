@@ -35,6 +35,7 @@ int fussy_add(const Add& command, WorkContext& work, Session& session) {
   session.journal.note(std::string(work.correlation_id()));
   if (command.a == 1) throw std::out_of_range("unforeseen");
   if (command.a == 2) throw GiveUp("never");
+  if (command.a == 4) throw Unavailable("some other daemon is down");
   if (command.a == 3) {
     OutOfStock error("too few");
     error.left = 4;
@@ -111,6 +112,7 @@ TEST_CASE_METHOD(Server, "Errors arrive as the type that was thrown") {
                          return error.errors() ==
                                 std::vector<FieldError>{{"a", "negative"}, {"b", "negative"}};
                        }));
+  CHECK_THROWS_AS(client.execute(Add{4}), RemoteError);
   CHECK_THROWS_AS(client.call<int>("add", Json{R"({"a": true})"}), InvalidCommand);
 }
 

@@ -108,7 +108,7 @@ TEST_CASE_METHOD(Invoicing, "A service that ignores its stop is named, and the e
   configure("host: {shutdown_timeout: 0s, kill_after: 0s}");
   Daemon daemon(*this);
   CHECK(daemon.stop() == 1);
-  CHECK_THAT(daemon.err(), Catch::Contains("Reconciler failed: it did not stop in time"));
+  CHECK_THAT(daemon.err(), Catch::Contains("Reconciler did not stop in time"));
 }
 
 TEST_CASE_METHOD(Invoicing,

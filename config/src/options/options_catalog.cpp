@@ -36,6 +36,7 @@ std::vector<Box> OptionsCatalog::bind(const Value& root, const Reader::Fill& fil
   static const Value nothing;
   const Value& app = root.find("app") != nullptr ? *root.find("app") : nothing;
   std::vector<std::string_view> names;
+  names.reserve(sections_.size());
   for (const OptionsSection& section : sections_) names.emplace_back(section.name);
 
   std::vector<Box> bound;

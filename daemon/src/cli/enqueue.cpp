@@ -32,7 +32,7 @@ std::vector<std::string> payloads_to_add(const Options& options, Operator& opera
 int enqueue(const Options& options) {
   Operator operations(options);
   for (const JobId id :
-       operations.execute(detail::Enqueue{*options.worker, payloads_to_add(options, operations)})) {
+       operations.execute(detail::Enqueue{options.worker, payloads_to_add(options, operations)})) {
     print(options.json ? fmt::format(R"({{"id":{}}})", id) : std::to_string(id));
   }
   return 0;

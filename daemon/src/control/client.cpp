@@ -41,7 +41,7 @@ Job Client::wait(JobId id, std::optional<Duration> timeout, const std::stop_toke
     }
     const SteadyTime now = clock.steady_now();
     if (now >= deadline ||
-        !detail::sleep_until(clock, std::min<SteadyTime>(deadline, now + backoff(1ms, 100ms, looks)), stop)) {
+        !sleep_until(clock, std::min<SteadyTime>(deadline, now + backoff(1ms, 100ms, looks)), stop)) {
       throw Cancelled(fmt::format("gave up waiting for job {}, which has not finished", id));
     }
   }
@@ -69,7 +69,7 @@ const std::string& Client::name_of(const detail::BoxedType& command) const {
 
 std::string Client::send(std::string_view name, std::string_view json, const CallOptions& options) {
   if (EventLoop* loop = services_ != nullptr ? services_->try_get<EventLoop>() : nullptr)
-    loop->refuse_blocking("execute");
+    detail::refuse_blocking(*loop, "execute");
   return detail::result_of(transport_->send({name, json, options.correlation_id, options.stop}), errors_);
 }
 

@@ -4,10 +4,26 @@
 
 #include "jobkeel/daemon/client.hpp"
 #include "jobkeel/services/detail/random_id.hpp"
-#include "jobkeel/services/detail/resumption.hpp"
 #include "jobkeel/services/detail/text.hpp"
 
 namespace jobkeel::detail {
+namespace {
+
+/// Out of a handler, these are about a call that it made. Passed on, they would tell our own caller that
+/// nothing was done here.
+bool speaks_of_another_call(const std::exception_ptr& error) {
+  try {
+    std::rethrow_exception(error);
+  } catch (const Unavailable&) {
+    return true;
+  } catch (const NotFound&) {
+    return true;
+  } catch (...) {
+    return false;
+  }
+}
+
+}  // namespace
 
 asio::awaitable<Answer> Dispatcher::async_answer(const Request& request) {
   try {
@@ -48,8 +64,7 @@ asio::awaitable<Answer> Dispatcher::execute(const CommandType& type, const Reque
 
   Answer answer;
   running_ += is_work ? 1 : 0;
-  co_await suspend(
-      [&](const Resumption& resume) { runner_.loop().spawn(run(type, item, answer), item.stop, resume); });
+  co_await runner_.loop().async_run_to_end(run(type, item, answer), item.stop);
   running_ -= is_work ? 1 : 0;
   ended_one_.notify();
   co_return answer;
@@ -64,7 +79,9 @@ asio::awaitable<void> Dispatcher::run(const CommandType& type, WorkItem& item, A
     const bool cancelled = item.stop.stop_requested() && is_cancellation(std::current_exception());
     const std::exception_ptr error =
         cancelled ? std::make_exception_ptr(Cancelled("the call was cancelled")) : std::current_exception();
-    answer = problem_answer(error, errors_);
+    answer = type.kind != CommandKind::operation && speaks_of_another_call(error)
+                 ? problem_answer(500, message_of(error))
+                 : problem_answer(error, errors_);
     if (answer.status != 500 || log_.level > LogLevel::warn) co_return;
     const std::string message = fmt::format("a call of {} failed: {}", type.name(), message_of(error));
     log_.sink.write({.time = log_.clock.now(),

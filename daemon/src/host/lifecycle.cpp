@@ -5,14 +5,17 @@
 namespace jobkeel::detail {
 namespace {
 
-/// After programs have been killed, for their outcomes to reach the store; and the least that any step gets.
+/// After programs have been killed, for their outcomes to reach the store.
 constexpr Duration last_grace = std::chrono::seconds(2);
 
+/// What a step still gets past the limit, so that one stuck service does not cost the others their stop.
+constexpr Duration least_for_a_step = std::chrono::milliseconds(500);
+
 /// A coroutine of its own, so that a phase which is not one, and throws at once, fails like any other.
-asio::awaitable<void> enter_phase(HostedService& service,
-                                  asio::awaitable<void> (HostedService::*phase)(std::stop_token),
-                                  std::stop_token token) {
-  co_await (service.*phase)(std::move(token));
+template <class Object, class... Arguments>
+asio::awaitable<void> enter(Object& object, asio::awaitable<void> (Object::*phase)(Arguments...),
+                            Arguments... arguments) {
+  co_await (object.*phase)(std::move(arguments)...);
 }
 
 std::exception_ptr failure(const std::string& message) {
@@ -40,7 +43,7 @@ asio::awaitable<void> Lifecycle::run(std::span<const HostedCatalog::Entry> entri
     timer_.cancel();
     log_.info("ready");
     lifetime_.announce(lifetime_.started_);
-    platform_->report_ready();
+    tell_platform(&Platform::report_ready);
     on_ready();
   } else {
     lifetime_.request_stop();
@@ -52,7 +55,8 @@ asio::awaitable<void> Lifecycle::run(std::span<const HostedCatalog::Entry> entri
   co_await stop_round(Round::main, &HostedService::stop);
   co_await stop_round(Round::after, &HostedService::after_stop);
   lifetime_.announce(lifetime_.stopped_);
-  co_await step("the platform", platform_->finish());
+  co_await step("the platform", enter(*platform_, &Platform::finish));
+  timer_.cancel();
   log_.info("stopped");
 }
 
@@ -71,7 +75,8 @@ void Lifecycle::limit_start() {
 asio::awaitable<bool> Lifecycle::start_all(std::span<const HostedCatalog::Entry> entries, Resolver& root) {
   const std::stop_token stop = lifetime_.stop_token();
   if (stop.stop_requested()) co_return false;
-  if (!co_await step("the platform", platform_->wait_for_start(stop), stop)) co_return false;
+  if (!co_await step("the platform", enter(*platform_, &Platform::wait_for_start, stop), stop))
+    co_return false;
 
   for (const HostedCatalog::Entry& entry : entries) {
     if (stop.stop_requested()) co_return false;
@@ -90,7 +95,7 @@ asio::awaitable<bool> Lifecycle::start_round(Round round, Phase phase) {
   const std::stop_token stop = lifetime_.stop_token();
   for (Hosted& hosted : hosted_) {
     if (stop.stop_requested()) co_return false;
-    if (!co_await step(hosted.name, enter_phase(*hosted.service, phase, stop), stop)) co_return false;
+    if (!co_await step(hosted.name, enter(*hosted.service, phase, stop), stop)) co_return false;
     if (round != Round::main) continue;
     lifetime_.move_service(hosted.name, ServiceState::starting, ServiceState::running);
     hosted.started = true;
@@ -104,7 +109,7 @@ asio::awaitable<void> Lifecycle::stop_round(Round round, Phase phase) {
     if (!hosted->started || hosted->abandoned) continue;
     if (round == Round::main)
       lifetime_.move_service(hosted->name, ServiceState::running, ServiceState::stopping);
-    co_await step(hosted->name, enter_phase(*hosted->service, phase, cancel_.get_token()));
+    co_await step(hosted->name, enter(*hosted->service, phase, cancel_.get_token()));
     hosted->abandoned = abandoned_last_step_;
     lifetime_.move_service(hosted->name, ServiceState::stopping, ServiceState::stopped);
   }
@@ -120,7 +125,7 @@ asio::awaitable<bool> Lifecycle::step(std::string_view name, asio::awaitable<voi
     changed_.notify();
   });
 
-  const SteadyTime earliest = std::chrono::steady_clock::now() + last_grace;
+  const SteadyTime earliest = std::chrono::steady_clock::now() + least_for_a_step;
   for (bool in_time = true; in_time && !*result;)
     in_time = co_await changed_.wait_until(std::max(give_up_at_, earliest));
   current_step_ = {};
@@ -128,7 +133,7 @@ asio::awaitable<bool> Lifecycle::step(std::string_view name, asio::awaitable<voi
   abandoned_last_step_ = !*result;
   abandoned_ |= abandoned_last_step_;
   const std::exception_ptr error =
-      *result ? **result : failure("it did not stop in time after it was cancelled");
+      *result ? **result : failure(fmt::format("{} did not stop in time after it was cancelled", name));
   if (error && !(stop.stop_requested() && is_cancellation(error))) lifetime_.report_fault(name, error);
   co_return !error;
 }
@@ -136,7 +141,7 @@ asio::awaitable<bool> Lifecycle::step(std::string_view name, asio::awaitable<voi
 void Lifecycle::begin_stop() {
   if (std::exchange(stopping_, true)) return;
   log_.info("stopping");
-  if (platform_ != nullptr) platform_->report_stopping();
+  if (platform_ != nullptr) tell_platform(&Platform::report_stopping);
   for (auto hosted = hosted_.rbegin(); hosted != hosted_.rend(); ++hosted) {
     if (hosted->started) stop_intake(*hosted);
   }
@@ -157,6 +162,19 @@ void Lifecycle::stop_intake(const Hosted& hosted) {
   } catch (...) {
     lifetime_.report_fault(hosted.name, std::current_exception());
   }
+}
+
+void Lifecycle::tell_platform(void (Platform::*report)()) {
+  try {
+    (platform_->*report)();
+  } catch (...) {
+    lifetime_.report_fault("the platform", std::current_exception());
+  }
+}
+
+void Lifecycle::begin_disposal() {
+  give_up_at_ =
+      std::chrono::steady_clock::now() + settings_.shutdown_timeout + settings_.kill_after + last_grace;
 }
 
 void Lifecycle::cancel() {

@@ -29,6 +29,9 @@ class Lifecycle {
   /// Runs `work` under the stop's deadlines; `stop` cancels it. False if it did not succeed.
   asio::awaitable<bool> step(std::string_view name, asio::awaitable<void> work, std::stop_token stop = {});
 
+  /// Gives the steps that follow a limit of their own, because an embedded host may end long after its stop.
+  void begin_disposal();
+
   /// Ends the time for draining.
   void cancel();
 
@@ -49,6 +52,7 @@ class Lifecycle {
   asio::awaitable<bool> start_all(std::span<const HostedCatalog::Entry> entries, Resolver& root);
   asio::awaitable<bool> start_round(Round round, Phase phase);
   asio::awaitable<void> stop_round(Round round, Phase phase);
+  void tell_platform(void (Platform::*report)());
   void limit_start();
   void begin_stop();
   void stop_intake(const Hosted& hosted);

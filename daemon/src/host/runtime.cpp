@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "control/control_server.hpp"
-#include "jobkeel/services/detail/async_dispose.hpp"
+#include "jobkeel/services/async_dispose.hpp"
 #include "jobkeel/services/detail/text.hpp"
 #include "jobkeel/workers/detail/interval_trigger.hpp"
 #include "jobkeel/workers/detail/worker_service.hpp"
@@ -78,6 +78,9 @@ void Runtime::order_hosted_services(const HostOptions& options) {
   // What follows uses the application's services, so it starts after them and stops before them.
   for (const HostedCatalog::Entry& entry : app_.hosted.entries()) hosted_.add(entry);
 
+  // Otherwise the first coroutine to need one would run its constructor on the event loop.
+  hosted_.add_hook(HostedCatalog::Moment::start, "singletons",
+                   {.run = [this](Execution&) { provider_->construct_singletons(); }});
   hosted_.add<Dispatcher>("calls");
   // Triggers first, so that `at_start` always sees a job that the last daemon left unfinished.
   hosted_.add<IntervalTrigger>("triggers");
@@ -107,6 +110,15 @@ void Runtime::select_implementations() {
 void Runtime::check() {
   std::vector<std::string> mistakes = graph_mistakes_;
   if (!loaded_.problems.empty()) mistakes.insert(mistakes.begin(), report(loaded_.problems));
+  for (const ServiceGraph::Vertex& vertex : graph().vertices) {
+    if (vertex.lifetime.value_or(Lifetime::singleton) == Lifetime::singleton ||
+        std::ranges::count(app_.singletons, vertex.service) == 0)
+      continue;
+    mistakes.push_back(
+        fmt::format("{} ({}) is a hosted service or an event handler, so it must be a singleton\n  remove "
+                    "that registration, or use add_singleton",
+                    vertex.service, vertex.registered_at));
+  }
   try {
     provider_.emplace(app_.services.build());
   } catch (const ServiceGraphError& error) {
@@ -123,6 +135,7 @@ asio::awaitable<void> Runtime::live(std::function<void()> on_ready) {
 
 asio::awaitable<void> Runtime::end() {
   try {
+    lifecycle_.begin_disposal();
     if (EventBus* events = events_; events != nullptr && !abandoned_work())
       co_await lifecycle_.step("events", events->async_close());
     if (!abandoned_work()) {
@@ -149,7 +162,7 @@ void Runtime::run_loop() {
       lifetime_.report_fault("event loop", std::current_exception());
     }
   }
-  if (!abandoned_work()) loop_.join_pool();
+  if (!abandoned_work()) join_pool(loop_);
 }
 
 void Runtime::flush_log() {

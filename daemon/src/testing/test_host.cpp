@@ -68,6 +68,12 @@ class Recorder final : public LogSink {
   std::vector<detail::Box> events_;
 };
 
+/// The host shares them, because it stays in memory if a handler never returns.
+struct Instruments {
+  ManualClock clock;
+  Recorder recorder;
+};
+
 class InProcessTransport final : public detail::Transport {
  public:
   InProcessTransport(detail::Dispatcher& dispatcher, EventLoop& loop)
@@ -101,8 +107,9 @@ class TestHost::State {
   State(HostBuilder app, std::string_view yaml) : host(observed(std::move(app)), options_for(yaml)) {}
 
   ScratchFolder folder;
-  ManualClock clock;
-  Recorder recorder;
+  const std::shared_ptr<Instruments> instruments = std::make_shared<Instruments>();
+  ManualClock& clock = instruments->clock;
+  Recorder& recorder = instruments->recorder;
   Host host;
   Commands& commands = host.services().get<Commands>();
   Events& events = host.services().get<Events>();
@@ -110,7 +117,9 @@ class TestHost::State {
 
  private:
   HostBuilder observed(HostBuilder app) {
-    detail::application_of(app).events.observer = [this](const detail::Box& event) { recorder.note(event); };
+    detail::application_of(app).events.observer = [kept = instruments](const detail::Box& event) {
+      kept->recorder.note(event);
+    };
     return app;
   }
 

@@ -53,10 +53,15 @@ void check_types(const CommandType& command, Mistakes& mistakes) {
                     "jobkeel. are taken",
                     described(command), command.name()));
   }
+  if (command.type->write != nullptr && command.parse == nullptr) {
+    mistakes.push_back(fmt::format("{} has a name, so it is read from JSON\n  give it a default constructor",
+                                   described(command)));
+  }
   for (const BoxedType* type : {command.type, command.result}) {
     if (type->write != nullptr) continue;
     mistakes.push_back(
-        fmt::format("{} has a name, so {} must pass through JSON\n  describe it with BOOST_DESCRIBE_STRUCT, "
+        fmt::format("{} has a name, so {} must pass through JSON\n  describe it and its fields' types with "
+                    "BOOST_DESCRIBE_STRUCT, "
                     "or leave the name out",
                     described(command), type->name()));
   }
@@ -115,12 +120,14 @@ Mistakes CommandCatalog::seal(ServiceCollection& services) {
     assemble(*command, mistakes);
     check_types(*command, mistakes);
   }
-  for (const SharedStage& shared : stages_) {
-    if (shared.command == nullptr || find(*shared.command) != nullptr) continue;
+  const auto require_handler = [&](const BoxedType* command, std::source_location where) {
+    if (command == nullptr || find(*command) != nullptr) return;
     mistakes.push_back(
         fmt::format("the pipeline at {} is for {}, which has no handler\n  add one with add_command",
-                    place_of(shared.where), shared.command->name()));
-  }
+                    place_of(where), command->name()));
+  };
+  for (const SharedStage& shared : stages_) require_handler(shared.command, shared.where);
+  for (const Mapping& mapping : mappings_) require_handler(mapping.command, mapping.where);
   return mistakes;
 }
 

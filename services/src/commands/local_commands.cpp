@@ -35,7 +35,7 @@ class LocalCommands::Prepared {
 };
 
 Box LocalCommands::dispatch(const CommandRequest& request) {
-  runner_.loop().refuse_blocking("execute");
+  refuse_blocking(runner_.loop(), "execute");
   if (!owner_.is_root()) {
     Prepared prepared(catalog_, request);
     return runner_.run_in(owner_, prepared.work, prepared.item);
@@ -46,13 +46,29 @@ Box LocalCommands::dispatch(const CommandRequest& request) {
 }
 
 asio::awaitable<Box> LocalCommands::async_dispatch(const CommandRequest& request) {
-  Prepared prepared(catalog_, request);
-  if (owner_.is_root()) co_return co_await runner_.async_run(prepared.work, prepared.item);
-  co_return co_await runner_.async_run_in(owner_, prepared.work, prepared.item);
+  if (!owner_.is_root() && std::exchange(busy_, true)) {
+    throw std::logic_error(
+        "a scope runs one command at a time; await the first, or give each a scope of its own");
+  }
+  Box result;
+  std::exception_ptr error;
+  try {
+    co_await runner_.loop().async_run_to_end(dispatch_into(request, result), request.options.stop);
+  } catch (...) {
+    error = std::current_exception();
+  }
+  if (!owner_.is_root()) busy_ = false;
+  if (error) std::rethrow_exception(error);
+  co_return result;
 }
 
 asio::awaitable<void> LocalCommands::dispatch_into(const CommandRequest& request, Box& result) {
-  result = co_await async_dispatch(request);
+  Prepared prepared(catalog_, request);
+  if (owner_.is_root()) {
+    result = co_await runner_.async_run(prepared.work, prepared.item);
+  } else {
+    result = co_await runner_.async_run_in(owner_, prepared.work, prepared.item);
+  }
 }
 
 }  // namespace jobkeel::detail

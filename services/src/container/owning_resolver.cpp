@@ -26,6 +26,11 @@ void OwningResolver::advance_disposal(detail::di::TypeId awaitable, void* step) 
 
 ServiceProvider::ServiceProvider(detail::di::Root& root) : OwningResolver(&root.singletons()) {}
 
+void ServiceProvider::construct_singletons() {
+  if (owner_ == nullptr || owner_->has_ended()) detail::di::Root::throw_ended();
+  owner_->root().construct_singletons();
+}
+
 ServiceProvider::ServiceProvider(ServiceProvider&& other) noexcept
     : OwningResolver(std::exchange(other.owner_, nullptr)) {}
 

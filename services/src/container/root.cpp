@@ -2,8 +2,10 @@
 
 #include <cstdio>
 #include <string>
+#include <unordered_set>
 #include <utility>
 
+#include "container/messages.hpp"
 #include "jobkeel/services/container/errors.hpp"
 
 namespace jobkeel::detail::di {
@@ -36,6 +38,37 @@ const Node& Root::plan_and_remember(const Recipe& call) {
   return node;
 }
 
+void Root::construct_singletons() {
+  std::vector<const Node*> wanted;
+  {
+    const std::lock_guard lock(planning_mutex_);
+    for (const Node& node : planner_.nodes()) {
+      wanted.insert(wanted.end(), node.dependencies.begin(), node.dependencies.end());
+    }
+    const std::size_t planned = planner_.nodes().size();
+    for (std::size_t i = 0; i != planned; ++i) {
+      const Node& node = planner_.nodes()[i];
+      if (!node.has_role(Registration::Role::service) || node.lifetime != Lifetime::singleton ||
+          node.key != ServiceKey())
+        continue;
+      wanted.push_back(&planner_.plan_lookup(
+          {.kind = Dependency::Kind::optional, .service = node.recipe->service, .read_only = true}, {}));
+    }
+  }
+  std::unordered_set<const Node*> tried;
+  for (const Node* const node : wanted) {
+    if (node->kind != Node::Kind::service || node->lifetime != Lifetime::singleton ||
+        !tried.insert(node).second)
+      continue;
+    try {
+      singletons_.obtain<Owner::Place::root>(*node);
+    } catch (...) {
+      warn_of_failure(std::current_exception(),
+                      "constructing " + service_name(node->recipe->service, node->key));
+    }
+  }
+}
+
 void Root::warn(std::string_view message) const noexcept {
   try {
     if (report_warning_) return report_warning_(message);
@@ -45,13 +78,13 @@ void Root::warn(std::string_view message) const noexcept {
   std::fprintf(stderr, "jobkeel: %.*s\n", static_cast<int>(message.size()), message.data());
 }
 
-void Root::warn_of_failure(const std::exception_ptr& failure) const noexcept {
+void Root::warn_of_failure(const std::exception_ptr& failure, std::string_view of) const noexcept {
   try {
     std::rethrow_exception(failure);
   } catch (const std::exception& error) {
-    warn(std::string("disposal failed: ") + error.what());
+    warn(std::string(of) + " failed: " + error.what());
   } catch (...) {
-    warn("disposal failed with an exception that is not a std::exception");
+    warn(std::string(of) + " failed with an exception that is not a std::exception");
   }
 }
 

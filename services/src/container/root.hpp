@@ -43,8 +43,10 @@ class Root {
     return known != nullptr ? *known : plan_and_remember(call);
   }
 
+  void construct_singletons();
+
   void warn(std::string_view message) const noexcept;
-  void warn_of_failure(const std::exception_ptr& failure) const noexcept;
+  void warn_of_failure(const std::exception_ptr& failure, std::string_view of = "disposal") const noexcept;
 
   const Registry& registry() const { return registry_; }
   const ScopeFactory& scopes() const { return scopes_; }

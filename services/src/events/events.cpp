@@ -8,12 +8,13 @@ namespace jobkeel {
 
 void Events::publish_box(detail::Box event, Wait wait) {
   if (wait == Wait::none) return bus_.post(std::move(event), correlation_id());
-  bus_.loop().refuse_blocking("publish");
+  detail::refuse_blocking(bus_.loop(), "publish");
   bus_.loop().run_to_end(bus_.async_publish(std::move(event), correlation_id(), wait));
 }
 
 asio::awaitable<void> Events::async_publish_box(detail::Box event, Wait wait) {
-  return bus_.async_publish(std::move(event), correlation_id(), wait);
+  // The bus belongs to the loop, and the caller may be on another executor.
+  return bus_.loop().async_run_to_end(bus_.async_publish(std::move(event), correlation_id(), wait));
 }
 
 std::string Events::correlation_id() const {

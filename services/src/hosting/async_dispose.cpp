@@ -1,13 +1,17 @@
-#include "jobkeel/services/detail/async_dispose.hpp"
+#include "jobkeel/services/async_dispose.hpp"
 
+#include <boost/asio/co_spawn.hpp>
 #include <boost/asio/this_coro.hpp>
 
-namespace jobkeel::detail {
+#include "jobkeel/services/detail/resumption.hpp"
+
+namespace jobkeel {
 
 namespace asio = boost::asio;
 
-asio::awaitable<void> async_dispose(OwningResolver& owner) {
-  co_await asio::this_coro::reset_cancellation_state(asio::disable_cancellation());
+namespace {
+
+asio::awaitable<void> dispose_in_steps(OwningResolver& owner) {
   while (auto step = owner.dispose_step<asio::awaitable<void>>()) {
     try {
       co_await std::move(*step);
@@ -18,4 +22,13 @@ asio::awaitable<void> async_dispose(OwningResolver& owner) {
   owner.dispose();
 }
 
-}  // namespace jobkeel::detail
+}  // namespace
+
+asio::awaitable<void> async_dispose(OwningResolver& owner) {
+  const auto executor = co_await asio::this_coro::executor;
+  // Spawned apart, so that the caller's cancellation does not cut it short.
+  co_await detail::suspend(
+      [&](const detail::Resumption& resume) { asio::co_spawn(executor, dispose_in_steps(owner), resume); });
+}
+
+}  // namespace jobkeel

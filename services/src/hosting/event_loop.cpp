@@ -9,6 +9,7 @@
 #include <boost/asio/dispatch.hpp>
 #include <fmt/format.h>
 
+#include "jobkeel/services/detail/resumption.hpp"
 #include "jobkeel/services/detail/thread_pool.hpp"
 
 namespace jobkeel {
@@ -22,10 +23,21 @@ asio::awaitable<void> EventLoop::async_run(std::function<void()> work) {
 }
 
 void EventLoop::run_to_end(asio::awaitable<void> work, const std::stop_token& stop) {
+  detail::refuse_blocking(*this, "run_to_end");
   const auto ended = std::make_shared<std::promise<std::exception_ptr>>();
   auto error = ended->get_future();
   spawn(std::move(work), stop, [ended](std::exception_ptr thrown) { ended->set_value(std::move(thrown)); });
   if (const std::exception_ptr thrown = error.get()) std::rethrow_exception(thrown);
+}
+
+asio::awaitable<void> EventLoop::async_run_to_end(asio::awaitable<void> work, std::stop_token stop) {
+  std::stop_source cancel;
+  const std::stop_callback on_stop(stop, [&cancel] { cancel.request_stop(); });
+  asio::cancellation_slot slot = (co_await asio::this_coro::cancellation_state).slot();
+  // Asio clears the slot when this coroutine resumes.
+  if (slot.is_connected()) slot.assign([cancel](asio::cancellation_type /*type*/) { cancel.request_stop(); });
+  co_await detail::suspend(
+      [&](const detail::Resumption& resume) { spawn(std::move(work), cancel.get_token(), resume); });
 }
 
 void EventLoop::spawn(asio::awaitable<void> work, const std::stop_token& stop,
@@ -53,10 +65,10 @@ void EventLoop::spawn(asio::awaitable<void> work, const std::stop_token& stop,
   });
 }
 
-void EventLoop::join_pool() { pool_ = std::make_unique<detail::ThreadPool>(); }
+void detail::join_pool(EventLoop& loop) { loop.pool_ = std::make_unique<detail::ThreadPool>(); }
 
-void EventLoop::refuse_blocking(std::string_view call) {
-  if (!context_.get_executor().running_in_this_thread()) return;
+void detail::refuse_blocking(EventLoop& loop, std::string_view call) {
+  if (!loop.context().get_executor().running_in_this_thread()) return;
   throw std::logic_error(fmt::format("{0}() would block the event loop; co_await async_{0}() instead", call));
 }
 

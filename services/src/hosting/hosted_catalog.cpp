@@ -18,7 +18,8 @@ class Hook final : public HostedService {
     return run_at(HostedCatalog::Moment::start, std::move(stop));
   }
   asio::awaitable<void> stop(std::stop_token cancel) override {
-    return run_at(HostedCatalog::Moment::stop, std::move(cancel));
+    // The host leaves a service's stop to heed the token itself, but a hook is cancelled like any handler.
+    return runner_.loop().async_run_to_end(run_at(HostedCatalog::Moment::stop, cancel), cancel);
   }
 
  private:

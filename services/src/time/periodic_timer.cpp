@@ -17,11 +17,11 @@ PeriodicTimer::PeriodicTimer(const Clock& clock, Duration period)
 }
 
 bool PeriodicTimer::wait(std::stop_token stop) {
-  return detail::sleep_until(clock_, next_, std::move(stop)) && tick();
+  return sleep_until(clock_, next_, std::move(stop)) && tick();
 }
 
 asio::awaitable<bool> PeriodicTimer::async_wait(std::stop_token stop) {
-  const bool due = co_await detail::async_sleep_until(clock_, next_, std::move(stop));
+  const bool due = co_await async_sleep_until(clock_, next_, std::move(stop));
   co_return due&& tick();
 }
 
@@ -30,7 +30,7 @@ bool PeriodicTimer::tick() {
   return true;
 }
 
-bool detail::sleep_until(const Clock& clock, SteadyTime time, std::stop_token stop) {
+bool sleep_until(const Clock& clock, SteadyTime time, std::stop_token stop) {
   std::mutex mutex;
   std::condition_variable woken;
   const auto wake = [&] {
@@ -46,7 +46,7 @@ bool detail::sleep_until(const Clock& clock, SteadyTime time, std::stop_token st
   return !stop.stop_requested();
 }
 
-asio::awaitable<bool> detail::async_sleep_until(const Clock& clock, SteadyTime time, std::stop_token stop) {
+asio::awaitable<bool> async_sleep_until(const Clock& clock, SteadyTime time, std::stop_token stop) {
   const auto executor = co_await asio::this_coro::executor;
   const asio::cancellation_state cancellation = co_await asio::this_coro::cancellation_state;
   const auto timer = std::make_shared<asio::steady_timer>(executor);

@@ -14,35 +14,53 @@ namespace {
 
 bool is_plain_stage(const detail::Stage& stage) { return stage.routine.is_plain(); }
 
-/// Inner middleware moves the position, and outer middleware may run its Next again, as a retry does.
-class KeepPosition {
- public:
-  explicit KeepPosition(std::size_t& position) : position_(position), kept_(position) {}
-  KeepPosition(const KeepPosition&) = delete;
-  KeepPosition& operator=(const KeepPosition&) = delete;
-  ~KeepPosition() { position_ = kept_; }
-
-  std::size_t following() const { return kept_ + 1; }
-
- private:
-  std::size_t& position_;
-  std::size_t kept_;
-};
-
 }  // namespace
 
 void Next::run() const {
-  execution_->loop_.refuse_blocking("run");
-  const KeepPosition position(execution_->middleware_);
-  execution_->run_from(position.following());
+  detail::refuse_blocking(execution_->loop_, "run");
+  execution_->pass_from(execution_->middleware_ + 1);
 }
 
 asio::awaitable<void> Next::async_run() const {
-  const KeepPosition position(execution_->middleware_);
-  co_await execution_->async_run_from(position.following());
+  return execution_->async_pass_from(execution_->middleware_ + 1);
 }
 
 namespace detail {
+
+/// Leaves the execution as the caller had it, because middleware may run its Next again, as a retry does.
+class Execution::Pass {
+ public:
+  explicit Pass(Execution& execution)
+      : execution_(execution),
+        middleware_(execution.middleware_),
+        follow_ups_(execution.follow_ups_.size()) {}
+  Pass(const Pass&) = delete;
+  Pass& operator=(const Pass&) = delete;
+  ~Pass() {
+    execution_.middleware_ = middleware_;
+    while (!succeeded_ && execution_.follow_ups_.size() > follow_ups_) execution_.follow_ups_.pop_back();
+  }
+
+  void succeed() { succeeded_ = true; }
+
+ private:
+  Execution& execution_;
+  std::size_t middleware_;
+  std::size_t follow_ups_;
+  bool succeeded_ = false;
+};
+
+void Execution::pass_from(std::size_t stage) {
+  Pass pass(*this);
+  run_from(stage);
+  pass.succeed();
+}
+
+asio::awaitable<void> Execution::async_pass_from(std::size_t stage) {
+  Pass pass(*this);
+  co_await async_run_from(stage);
+  pass.succeed();
+}
 
 bool Pipeline::is_plain_from(std::size_t stage) const {
   return std::ranges::all_of(std::span(stages).subspan(stage), is_plain_stage);

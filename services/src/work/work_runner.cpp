@@ -2,7 +2,7 @@
 
 #include <boost/asio/this_coro.hpp>
 
-#include "jobkeel/services/detail/async_dispose.hpp"
+#include "jobkeel/services/async_dispose.hpp"
 #include "jobkeel/services/detail/command_catalog.hpp"
 #include "jobkeel/services/detail/text.hpp"
 
@@ -16,14 +16,14 @@ class WorkRunner::OwnScope {
         item_(item),
         log_(item.job != nullptr ? runner.log_.about(*item.job) : runner.log_),
         scope_(runner.scopes_),
-        execution_(*work.pipeline, work.subject, scope_, item.stop, runner.loop_, log_) {
+        execution_(*work.pipeline, work.subject, scope_, item.stop, item.follow_ups, runner.loop_, log_) {
     scope_.get<WorkContext>().item_ = &item;
   }
 
   void run() {
     guarded([this] {
       read_command();
-      execution_.run_from(0);
+      execution_.pass_from(0);
       write_result();
     });
   }
@@ -31,7 +31,7 @@ class WorkRunner::OwnScope {
   asio::awaitable<void> async_run() {
     try {
       read_command();
-      co_await execution_.async_run_from(0);
+      co_await execution_.async_pass_from(0);
       write_result();
     } catch (...) {
       note_failure();
@@ -49,7 +49,7 @@ class WorkRunner::OwnScope {
 
   asio::awaitable<void> async_dispose() {
     try {
-      co_await detail::async_dispose(scope_);
+      co_await jobkeel::async_dispose(scope_);
     } catch (...) {
       note_failure();
     }
@@ -97,37 +97,31 @@ class WorkRunner::OwnScope {
   std::exception_ptr error_;
 };
 
-/// A command's stay in its caller's scope. If it fails, the jobs that it enqueued go with it.
+/// A command's stay in its caller's scope.
 class WorkRunner::Visit {
  public:
   Visit(const WorkRunner& runner, Resolver& scope, const Work& work, WorkItem& item)
       : context_(scope.get<WorkContext>()),
         outermost_(context_.item_ == nullptr),
         item_(outermost_ ? item : *context_.item_),
-        earlier_follow_ups_(item_.follow_ups.size()),
+
         execution(*work.pipeline, work.subject, scope, item.stop.stop_possible() ? item.stop : item_.stop,
-                  runner.loop_, runner.log_) {
+                  item_.follow_ups, runner.loop_, runner.log_) {
     context_.item_ = &item_;
   }
   Visit(const Visit&) = delete;
   Visit& operator=(const Visit&) = delete;
   ~Visit() {
-    if (!succeeded_) item_.follow_ups.resize(earlier_follow_ups_);
     if (outermost_) context_.item_ = nullptr;
   }
 
   /// Whether there are follow-ups that no other work will add.
-  bool succeed() {
-    succeeded_ = true;
-    return outermost_ && !item_.follow_ups.empty();
-  }
+  bool owns_follow_ups() const { return outermost_ && !item_.follow_ups.empty(); }
 
  private:
   WorkContext& context_;
   bool outermost_;
   WorkItem& item_;
-  std::size_t earlier_follow_ups_;
-  bool succeeded_ = false;
 
  public:
   Execution execution;
@@ -168,15 +162,15 @@ asio::awaitable<Box> WorkRunner::async_run(const Work& work, WorkItem& item) {
 
 Box WorkRunner::run_in(Resolver& scope, const Work& work, WorkItem& item) {
   Visit visit(*this, scope, work, item);
-  visit.execution.run_from(0);
-  if (visit.succeed()) loop_.run_to_end(add_follow_ups(item));
+  visit.execution.pass_from(0);
+  if (visit.owns_follow_ups()) loop_.run_to_end(add_follow_ups(item));
   return std::move(visit.execution.result_box());
 }
 
 asio::awaitable<Box> WorkRunner::async_run_in(Resolver& scope, const Work& work, WorkItem& item) {
   Visit visit(*this, scope, work, item);
-  co_await visit.execution.async_run_from(0);
-  if (visit.succeed()) co_await add_follow_ups(item);
+  co_await visit.execution.async_pass_from(0);
+  if (visit.owns_follow_ups()) co_await add_follow_ups(item);
   co_return std::move(visit.execution.result_box());
 }
 

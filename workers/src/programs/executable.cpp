@@ -84,7 +84,7 @@ std::string why_not_started(const Invocation& invocation, const std::filesystem:
     return fmt::format("not executable: chmod +x {}", shown);
   if (error == E2BIG) return "its arguments or environment are too long; read large data from standard input";
 
-  const std::string cause = std::generic_category().message(error);
+  std::string cause = std::generic_category().message(error);
   if (error != ENOENT && error != ENOEXEC && error != EACCES) return cause;
   if (const auto interpreter = interpreter_of(file)) return bad_interpreter(*interpreter, cause);
   if (error == ENOEXEC)

@@ -20,7 +20,7 @@ std::string JobQueue::worker_for(const detail::BoxedType& command) const {
 void JobQueue::check(std::span<const NewJob> jobs) const { workers_.check(jobs); }
 
 std::vector<AddedJob> JobQueue::enqueue(std::vector<NewJob> jobs) {
-  loop_.refuse_blocking("enqueue");
+  detail::refuse_blocking(loop_, "enqueue");
   workers_.check(jobs);
   const auto promise = std::make_shared<std::promise<std::vector<AddedJob>>>();
   auto future = promise->get_future();

@@ -45,6 +45,9 @@ class Worker {
   /// Tells the running jobs to stop; they go back to `ready` as they return.
   void interrupt();
 
+  /// After this nothing of the worker's is left on the event loop, so any thread may destroy it.
+  void close() { timer_.cancel(); }
+
   /// Acts on the deadlines that have passed.
   void check_deadlines();
 

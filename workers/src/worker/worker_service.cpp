@@ -82,6 +82,7 @@ asio::awaitable<void> WorkerService::stop(std::stop_token /*cancel*/) {
   while (unsettled_ > 0) co_await delivered_.wait();
   on_cancel_.reset();
   on_step_ = {};
+  for (const auto& [name, worker] : workers_) worker->close();
   // The handlers of the last outcomes may need services that stop after this one.
   co_await events_.async_wait_idle();
 }

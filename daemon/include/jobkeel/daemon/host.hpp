@@ -27,7 +27,7 @@ class Host {
   explicit Host(HostBuilder app, HostOptions options = {});
 
   /// Stops the host if need be, and disposes of its services. If a handler has never returned, they are
-  /// left in memory instead, because it may still be using them.
+  /// left in memory instead, because it may still be using them, and the options' log and clock.
   ~Host();
 
   /// Returns once every service has started. Otherwise what had started is stopped, and this throws the

@@ -54,7 +54,7 @@ class HostBuilder {
   CommandBuilder<Command> add_command(std::string name, Function handler, Where where = Where::current()) {
     const detail::CommandKind kind = kind_for(name);
     return builder_for<Command>(app_->commands.add<Command>(
-        detail::FunctionTarget<Function>{std::move(handler)},
+        detail::FunctionTarget<Function>(std::move(handler)),
         "the handler of " + std::string(type_name<Command>()), services(), std::move(name), kind, where));
   }
   template <class Command, detail::Callable Function>
@@ -62,13 +62,14 @@ class HostBuilder {
     return add_command<Command>("", std::move(handler), where);
   }
 
-  /// A command whose handler is in another process, which the registered `Client` reaches.
+  /// A command whose handler is in another process, which the registered `Client` reaches. A result that
+  /// takes services gets this host's singletons, because it may outlive the scope of the call.
   template <class Command, class Result = detail::DeclaredResult>
   CommandBuilder<Command> add_remote_command(const std::string& name, Where where = Where::current()) {
-    const auto forward = [name](const Command& command, Client& client, const WorkContext& work,
-                                std::stop_token stop) {
+    const auto forward = [name](const Command& command, Client& client, const detail::RootResolver& root,
+                                const WorkContext& work, std::stop_token stop) {
       return client.call<detail::ResultOf<Result, Command>>(
-          name, command, {std::move(stop), std::string(work.correlation_id())}, &work.scope());
+          name, command, {std::move(stop), std::string(work.correlation_id())}, &root.services);
     };
     return add_command<Command>(name, forward, where);
   }
@@ -91,7 +92,7 @@ class HostBuilder {
   /// threads at once. Each delivery has a scope, from which the method's other parameters come.
   template <class Event, class Handler>
   HostBuilder& add_event_handler(Where where = Where::current()) {
-    services().if_absent().advising(detail::take_as_parameter).add_singleton<Handler>(where);
+    add_singleton<Handler>(detail::take_as_parameter, where);
     app_->events
         .add<Event>(detail::method_handle<Handler, Event>(), std::string(type_name<Handler>()), services(),
                     where)
@@ -100,13 +101,13 @@ class HostBuilder {
   }
   template <class Event, detail::Callable Function>
   HostBuilder& add_event_handler(Function handler, Where where = Where::current()) {
-    app_->events.add<Event>(detail::FunctionTarget<Function>{std::move(handler)},
+    app_->events.add<Event>(detail::FunctionTarget<Function>(std::move(handler)),
                             "the handler at " + detail::place_of(where), services(), where);
     return *this;
   }
 
-  /// Service becomes a singleton that starts before the workers and stops after them. It is either a
-  /// HostedService, or a background service: any class with `run(std::stop_token)`.
+  /// Service becomes a singleton that starts before the workers. It is either a HostedService, which stops
+  /// after them, or a background service: any class with `run(std::stop_token)`, which drains beside them.
   template <class Service>
   HostBuilder& add_hosted_service(Where where = Where::current()) {
     return add_hosted<Service>(OnFault::stop_host, where);
@@ -178,8 +179,14 @@ class HostBuilder {
   }
 
   template <class Service>
+  void add_singleton(std::string_view advice, Where where) {
+    services().if_absent().advising(advice).add_singleton<Service>(where);
+    app_->singletons.push_back(type_name<Service>());
+  }
+
+  template <class Service>
   HostBuilder& add_hosted(OnFault on_fault, Where where) {
-    services().if_absent().advising(detail::open_a_scope).template add_singleton<Service>(where);
+    add_singleton<Service>(detail::open_a_scope, where);
     app_->hosted.add<Service>(std::string(type_name<Service>()), on_fault);
     return *this;
   }
@@ -188,7 +195,7 @@ class HostBuilder {
   HostBuilder& add_hook(detail::HostedCatalog::Moment moment, const std::string& title, Function hook,
                         Where where) {
     app_->hosted.add_hook(moment, title + " at " + detail::place_of(where),
-                          detail::make_routine<Sink>(detail::FunctionTarget<Function>{std::move(hook)},
+                          detail::make_routine<Sink>(detail::FunctionTarget<Function>(std::move(hook)),
                                                      services(), title, where));
     return *this;
   }

@@ -14,9 +14,19 @@ namespace jobkeel {
 
 namespace asio = boost::asio;
 
+class EventLoop;
+
 namespace detail {
+
 class ThreadPool;
-}
+
+/// Throws std::logic_error on the loop's thread, naming the form of `call` to await instead.
+void refuse_blocking(EventLoop& loop, std::string_view call);
+
+/// Waits for the pool's work and ends its threads. Call it once the loop has stopped.
+void join_pool(EventLoop& loop);
+
+}  // namespace detail
 
 /// A host's one thread for coroutines, timers and sockets, and its pool for whatever may block.
 /// A singleton; any thread may call it.
@@ -40,17 +50,17 @@ class EventLoop {
   /// Runs a coroutine on the loop and blocks until it ends; `stop` cancels it. Not for the loop's thread.
   void run_to_end(asio::awaitable<void> work, const std::stop_token& stop = {});
 
+  /// The same, awaited from any executor. The caller's cancellation reaches `work` too, but nothing that
+  /// `work` does to its own cancellation state reaches the caller.
+  asio::awaitable<void> async_run_to_end(asio::awaitable<void> work, std::stop_token stop = {});
+
   /// Spawns a coroutine on the loop, which `stop` cancels, and calls `done` there when it has ended.
   void spawn(asio::awaitable<void> work, const std::stop_token& stop,
              std::function<void(std::exception_ptr)> done);
 
-  /// Throws std::logic_error on the loop's thread, naming the form of `call` to await instead.
-  void refuse_blocking(std::string_view call);
-
-  /// Waits for the pool's work and ends its threads. Call it once the loop has stopped.
-  void join_pool();
-
  private:
+  friend void detail::join_pool(EventLoop& loop);
+
   asio::io_context context_{1};
   std::unique_ptr<detail::ThreadPool> pool_;
 };

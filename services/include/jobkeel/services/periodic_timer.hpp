@@ -33,16 +33,16 @@ class PeriodicTimer {
   SteadyTime next_;
 };
 
+/// Both return false if `stop` fired first. The second also does so when its coroutine is cancelled.
+bool sleep_until(const Clock& clock, SteadyTime time, std::stop_token stop);
+asio::awaitable<bool> async_sleep_until(const Clock& clock, SteadyTime time, std::stop_token stop);
+
 namespace detail {
 
 /// The first tick after `now` of a period that ticked at `last`.
 constexpr SteadyTime next_tick(SteadyTime last, Duration period, SteadyTime now) {
   return last + period * ((now - last) / period + 1);
 }
-
-/// Both return false if `stop` fired first. The second also does so when its coroutine is cancelled.
-bool sleep_until(const Clock& clock, SteadyTime time, std::stop_token stop);
-asio::awaitable<bool> async_sleep_until(const Clock& clock, SteadyTime time, std::stop_token stop);
 
 }  // namespace detail
 }  // namespace jobkeel

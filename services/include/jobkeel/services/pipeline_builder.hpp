@@ -6,6 +6,7 @@
 #include "jobkeel/services/detail/stage_writer.hpp"
 
 namespace jobkeel {
+namespace detail {
 
 /// Adds to the pipeline of the listed commands, or of all commands if none is listed.
 ///
@@ -32,7 +33,7 @@ class PipelineVerbs {
   }
   template <detail::di::NotALocation Function>
   Self& add_middleware(Function function, Where where = Where::current()) {
-    return add<Middleware>(function, where);
+    return add<Middleware>(detail::FunctionTarget<Function>(std::move(function)), where);
   }
 
   /// The same, but the class is built in each scope, so its constructor may take scoped services.
@@ -56,7 +57,7 @@ class PipelineVerbs {
   }
   template <detail::di::NotALocation Function>
   Self& add_validator(Function function, Where where = Where::current()) {
-    return add<Validator>(function, where);
+    return add<Validator>(detail::FunctionTarget<Function>(std::move(function)), where);
   }
 
   /// `before(...)`, which may end the call early with `Call::end`.
@@ -70,7 +71,7 @@ class PipelineVerbs {
   }
   template <detail::di::NotALocation Function>
   Self& add_pre_processor(Function function, Where where = Where::current()) {
-    return add<PreProcessor>(function, where);
+    return add<PreProcessor>(detail::FunctionTarget<Function>(std::move(function)), where);
   }
 
   /// `after(...)`, which also runs after a failure and finds it in `Call::error`.
@@ -84,7 +85,7 @@ class PipelineVerbs {
   }
   template <detail::di::NotALocation Function>
   Self& add_post_processor(Function function, Where where = Where::current()) {
-    return add<PostProcessor>(function, where);
+    return add<PostProcessor>(detail::FunctionTarget<Function>(std::move(function)), where);
   }
 
   /// `Entity to_entity(const Command&, ...)` makes what the handler takes in the command's place, and
@@ -98,10 +99,11 @@ class PipelineVerbs {
     return add_mappers<PerCommand<Class>>(where);
   }
 
- protected:
+ private:
+  friend Self;
+
   PipelineVerbs(ServiceCollection& services, detail::CommandCatalog& catalog) : writer_{services, catalog} {}
 
- private:
   using Middleware = detail::role::Middleware;
   using ScopedMiddleware = detail::role::ScopedMiddleware;
   using Validator = detail::role::Validator;
@@ -120,7 +122,7 @@ class PipelineVerbs {
   }
 
   template <class Role, class Function>
-  Self& add(const Function& function, Where where) {
+  Self& add(const detail::FunctionTarget<Function>& function, Where where) {
     if constexpr (sizeof...(Commands) == 0) writer_.add_function<Role, detail::AnyCommand>(function, where);
     (writer_.add_function<Role, Commands>(function, where), ...);
     return static_cast<Self&>(*this);
@@ -136,15 +138,17 @@ class PipelineVerbs {
   detail::StageWriter writer_;
 };
 
+}  // namespace detail
+
 template <class... Commands>
-class PipelineBuilder : public PipelineVerbs<PipelineBuilder<Commands...>, Commands...> {
+class PipelineBuilder : public detail::PipelineVerbs<PipelineBuilder<Commands...>, Commands...> {
  public:
   PipelineBuilder(ServiceCollection& services, detail::CommandCatalog& catalog)
       : PipelineBuilder::PipelineVerbs(services, catalog) {}
 };
 
 template <class Command>
-class CommandBuilder : public PipelineVerbs<CommandBuilder<Command>, Command> {
+class CommandBuilder : public detail::PipelineVerbs<CommandBuilder<Command>, Command> {
  public:
   CommandBuilder(ServiceCollection& services, detail::CommandCatalog& catalog, detail::CommandType& type)
       : CommandBuilder::PipelineVerbs(services, catalog), type_(type) {}

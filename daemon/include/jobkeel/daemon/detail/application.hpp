@@ -15,6 +15,12 @@ class HostBuilder;
 
 namespace detail {
 
+/// A singleton, so the resolver that it is given is the root.
+struct RootResolver {
+  explicit RootResolver(Resolver& root) : services(root) {}
+  Resolver& services;
+};
+
 /// All that has been registered with a HostBuilder.
 struct Application {
   void add_placeholders(std::string name, decltype(PlaceholderCatalog::sources)::mapped_type source);
@@ -27,6 +33,8 @@ struct Application {
   OptionsCatalog options;
   PlaceholderCatalog placeholders;
   ErrorCatalog errors;
+  std::vector<std::string_view>
+      singletons;  ///< The classes that must not be registered with another lifetime.
 };
 
 /// One that already has the built-in services, so that an application can replace or decorate them.

@@ -16,6 +16,11 @@ class ServiceProvider : public OwningResolver {
   /// As `dispose()`, but a failure is reported as a warning.
   ~ServiceProvider();
 
+  /// Constructs now, on this thread, the singletons that a later lookup would: those that something
+  /// depends on, and the newest unkeyed one of each service. A failure is a warning, and that singleton is
+  /// tried again when it is needed.
+  void construct_singletons();
+
  private:
   friend class ServiceCollection;
 

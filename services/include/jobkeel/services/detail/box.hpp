@@ -18,11 +18,34 @@ struct BoxedType {
   bool operator==(const BoxedType& other) const { return id == other.id; }
 };
 
+/// Bindable all the way down. The depth is bounded because a struct may hold a list of itself.
+template <class T, int Depth = 8>
+constexpr bool is_wholly_bindable() {
+  if constexpr (!Bindable<T> || Depth == 0) {
+    return Bindable<T>;
+  } else if constexpr (Described<T>) {
+    return []<template <class...> class List, class... Field>(List<Field...>) {
+      return (is_wholly_bindable<std::remove_cvref_t<decltype(std::declval<T&>().*Field::pointer)>,
+                                 Depth - 1>() &&
+              ...);
+    }(FieldsOf<T>());
+  } else if constexpr (StringMap<T>) {
+    return is_wholly_bindable<typename T::mapped_type, Depth - 1>();
+  } else if constexpr (Sequence<T> || requires {
+                         typename T::value_type;
+                         std::declval<T&>().has_value();
+                       }) {
+    return is_wholly_bindable<typename T::value_type, Depth - 1>();
+  } else {
+    return true;
+  }
+}
+
 template <class T>
 constexpr auto json_writer_for() -> std::string (*)(const void*) {
   if constexpr (std::is_void_v<T>) {
     return [](const void* /*nothing*/) { return std::string("null"); };
-  } else if constexpr (Bindable<T>) {
+  } else if constexpr (is_wholly_bindable<T>()) {
     return [](const void* object) { return to_json(*static_cast<const T*>(object)); };
   } else {
     return nullptr;
@@ -49,7 +72,7 @@ class Box {
     return Box(boxed_type<T>, std::shared_ptr<void>(std::shared_ptr<void>(), const_cast<T*>(&object)));
   }
 
-  bool empty() const { return object_.get() == nullptr; }
+  bool empty() const { return object_ == nullptr; }
   const BoxedType& type() const { return *type_; }
 
   template <class T>

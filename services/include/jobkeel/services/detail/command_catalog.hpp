@@ -85,7 +85,7 @@ class CommandCatalog {
     type.result = &boxed_type<Yield<Target, Subject>>;
     if constexpr (requires { typename Command::Result; })
       type.declared_result = &boxed_type<typename Command::Result>;
-    if constexpr (Bindable<Command>)
+    if constexpr (is_wholly_bindable<Command>() && std::is_default_constructible_v<Command>)
       type.parse = [](std::string_view json) { return Box::of(from_json<Command>(json)); };
     return types_.emplace_back(std::move(type));
   }

@@ -30,15 +30,33 @@ struct CommandRequest {
   Box (*read_result)(std::string_view json, const Resolver* services) = nullptr;
 };
 
+template <class Except>
+struct AnyService {
+  template <class T,
+            class = std::enable_if_t<std::is_class_v<T> && !std::is_same_v<std::remove_cv_t<T>, Except>>>
+  operator T&() const;  // NOLINT(google-explicit-constructor)
+};
+
+/// Whether some constructor of up to eight parameters takes references to classes alone.
+template <class T, class... Taken>
+constexpr bool is_made_from_services() {
+  if constexpr (std::is_constructible_v<T, Taken...> || sizeof...(Taken) == 8) {
+    return std::is_constructible_v<T, Taken...>;
+  } else {
+    return is_made_from_services<T, Taken..., AnyService<T>>();
+  }
+}
+
 template <class Result>
 Box read_result(std::string_view json, const Resolver* services) {
   // An answer may hold payloads a few levels down, which may be nested to the limit themselves.
   constexpr std::size_t nesting = max_nesting + 8;
   if constexpr (std::is_void_v<Result>) {
     return {};
-  } else if constexpr (!Bindable<Result>) {
+  } else if constexpr (!is_wholly_bindable<Result>() || !is_made_from_services<Result>()) {
     throw std::logic_error(std::string(type_name<Result>()) +
-                           " cannot come from another process; describe it with BOOST_DESCRIBE_STRUCT");
+                           " cannot come from another process; describe it, and give it a constructor that "
+                           "takes nothing, or only services");
   } else if constexpr (std::is_default_constructible_v<Result>) {
     return Box::of(from_json<Result>(json, nesting));
   } else {

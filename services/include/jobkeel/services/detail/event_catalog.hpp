@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "jobkeel/services/detail/routine.hpp"
+#include "jobkeel/services/log_record.hpp"
 
 namespace jobkeel::detail {
 
@@ -21,6 +22,8 @@ struct EventCatalog {
     static_assert(std::is_convertible_v<const Event*, const FirstParameter<Target>*> &&
                       !std::is_void_v<FirstParameter<Target>>,
                   "jobkeel: an event handler's first parameter is the event");
+    static_assert(!std::is_same_v<Event, JobAttempt>,
+                  "jobkeel: events go by their exact type; add the handler for JobDead, JobFailed and so on");
     Routine routine =
         make_routine<sink::Nothing, offer::Command<Event>>(std::move(target), services, name, where);
     return routes.emplace_back(

@@ -25,17 +25,17 @@ class BackgroundFunction<Function, di::Types<P...>> {
 
  public:
   static auto factory(Function function) {
-    return [function](Resolver& root, Dependency<P>... /*checked*/) {
-      return BackgroundFunction(function, root);
-    };
+    return [shared = std::make_shared<Function>(std::move(function))](
+               Resolver& root, Dependency<P>... /*checked*/) { return BackgroundFunction(shared, root); };
   }
 
-  decltype(auto) run(const std::stop_token& stop) { return root_.invoke(function_, if_wanted(stop)); }
+  decltype(auto) run(const std::stop_token& stop) { return root_.invoke(*function_, if_wanted(stop)); }
 
  private:
-  BackgroundFunction(Function function, Resolver& root) : function_(std::move(function)), root_(root) {}
+  BackgroundFunction(std::shared_ptr<Function> function, Resolver& root)
+      : function_(std::move(function)), root_(root) {}
 
-  Function function_;
+  std::shared_ptr<Function> function_;
   Resolver& root_;
 };
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "jobkeel/services/call.hpp"
+#include "jobkeel/services/new_job.hpp"
 #include "jobkeel/services/validation.hpp"
 
 /// The one mechanism behind handlers, middleware, validators, mappers, processors, event handlers and hooks.
@@ -50,18 +51,19 @@ struct Pipeline {
 /// event loop; it changes threads only where the kind changes.
 class Execution : public Call {
  public:
-  Execution(const Pipeline& pipeline, Box command, Resolver& services, std::stop_token token, EventLoop& loop,
-            const NamedLogger& log)
+  Execution(const Pipeline& pipeline, Box command, Resolver& services, std::stop_token token,
+            std::vector<NewJob>& follow_ups, EventLoop& loop, const NamedLogger& log)
       : Call(pipeline.name, std::move(command)),
         scope(services),
         stop(std::move(token)),
         pipeline_(pipeline),
+        follow_ups_(follow_ups),
         loop_(loop),
         log_(log) {}
 
-  /// Off the loop, and on it.
-  void run_from(std::size_t stage);
-  asio::awaitable<void> async_run_from(std::size_t stage);
+  /// Off the loop, and on it. A pass that fails takes the jobs that it enqueued with it.
+  void pass_from(std::size_t stage);
+  asio::awaitable<void> async_pass_from(std::size_t stage);
 
   Box& command_box() { return command_; }
   Box& result_box() { return result_; }
@@ -76,11 +78,16 @@ class Execution : public Call {
  private:
   friend class jobkeel::Next;
 
+  class Pass;
+
+  void run_from(std::size_t stage);
+  asio::awaitable<void> async_run_from(std::size_t stage);
   asio::awaitable<void> async_call(const Routine& routine);
   void note_failure();
   void rethrow_failure();
 
   const Pipeline& pipeline_;
+  std::vector<NewJob>& follow_ups_;
   EventLoop& loop_;
   const NamedLogger& log_;
   std::size_t middleware_ = 0;  ///< The stage whose Next is in use.

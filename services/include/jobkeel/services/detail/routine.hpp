@@ -24,21 +24,35 @@ inline constexpr std::string_view open_a_scope =
     "a hosted service lives as long as the host: give it a ScopeFactory& and open a scope for each item,\n"
     "  as in `auto scope = scopes.create_scope(); scope.get<Orders>().reconcile();`";
 
+template <class Function, class... P>
+constexpr bool is_const_callable(di::Types<P...> /*parameters*/) {
+  return std::is_invocable_v<const Function&, P...>;
+}
+
+/// Copies share the function, so that it need not be copyable itself.
 template <class Function>
-struct FunctionTarget {
+class FunctionTarget {
+ public:
   using Parameters = di::ParametersOf<Function>;
+  static_assert(
+      is_const_callable<Function>(Parameters()),
+      "jobkeel: drop `mutable`, because several threads may call this at once; keep state in a service");
+
+  explicit FunctionTarget(Function function)
+      : function_(std::make_shared<const Function>(std::move(function))) {}
 
   template <class... Arguments>
   decltype(auto) operator()(Resolver& scope, Arguments&&... arguments) const {
-    return scope.invoke(function, std::forward<Arguments>(arguments)...);
+    return scope.invoke(*function_, std::forward<Arguments>(arguments)...);
   }
 
   template <class... Arguments>
   void check(ServiceCollection& services, std::string name, std::source_location where) const {
-    services.check_call<Arguments...>(std::move(name), function, where);
+    services.check_call<Arguments...>(std::move(name), *function_, where);
   }
 
-  Function function;
+ private:
+  std::shared_ptr<const Function> function_;
 };
 
 template <class Service, auto Method>
@@ -56,9 +70,23 @@ struct MethodTarget {
   }
 };
 
+template <class Service, auto Method>
+auto target_for() {
+  if constexpr (std::is_member_function_pointer_v<decltype(Method)>) {
+    return MethodTarget<Service, Method>();
+  } else {
+    return FunctionTarget(Method);
+  }
+}
+
 template <class First, class... Rest>
 std::remove_cvref_t<First> first_of(di::Types<First, Rest...>);
 void first_of(di::Types<>);
+
+template <class... P>
+constexpr bool takes_no_rvalue(di::Types<P...> /*parameters*/) {
+  return !(std::is_rvalue_reference_v<P> || ...);
+}
 
 /// The command, event or entity that a target works on.
 template <class Target>
@@ -75,19 +103,22 @@ constexpr auto overload_for(Result (Class::*method)(const Subject&, Rest...) con
 
 // `method_NAME<Service, Subject>()` is the target for the one method of that name, its instance for the
 // subject if it is a template, or its overload for the subject. Only a macro can take a member's name.
-#define JOBKEEL_DEFINE_METHOD(NAME)                                                                  \
-  template <class Service, class Subject>                                                            \
-  constexpr auto method_##NAME() {                                                                   \
-    if constexpr (requires { di::declared_parameters(&Service::NAME); }) {                           \
-      return MethodTarget<Service, &Service::NAME>();                                                \
-    } else if constexpr (requires { overload_for<Subject>(&Service::NAME); }) {                      \
-      return MethodTarget<Service, overload_for<Subject>(&Service::NAME)>();                         \
-    } else if constexpr (requires { &Service::template NAME<Subject>; }) {                           \
-      return MethodTarget<Service, &Service::template NAME<Subject>>();                              \
-    } else {                                                                                         \
-      static_assert(sizeof(Service) == 0, "jobkeel: give the class a public method " #NAME "(...)"); \
-    }                                                                                                \
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define JOBKEEL_DEFINE_METHOD(NAME)                                                        \
+  template <class Service, class Subject>                                                  \
+  auto method_##NAME() {                                                                   \
+    if constexpr (requires { di::declared_parameters(&Service::NAME); }) {                 \
+      return target_for<Service, &Service::NAME>();                                        \
+    } else if constexpr (requires { overload_for<Subject>(&Service::NAME); }) {            \
+      return MethodTarget<Service, overload_for<Subject>(&Service::NAME)>();               \
+    } else if constexpr (requires { &Service::template NAME<Subject>; }) {                 \
+      return target_for<Service, &Service::template NAME<Subject>>();                      \
+    } else {                                                                               \
+      static_assert(sizeof(Service) == 0, "jobkeel: give the class a public method " #NAME \
+                                          "(...); overloads take the subject by const&");  \
+    }                                                                                      \
   }
+// NOLINTEND(bugprone-macro-parentheses)
 JOBKEEL_DEFINE_METHOD(execute)
 JOBKEEL_DEFINE_METHOD(handle)
 JOBKEEL_DEFINE_METHOD(invoke)
@@ -170,6 +201,8 @@ asio::awaitable<void> await_into(asio::awaitable<T> work, Execution& execution) 
 template <class Sink, class... Offers, class Target>
 Routine make_routine(Target target, ServiceCollection& services, std::string name,
                      std::source_location where) {
+  static_assert(takes_no_rvalue(typename Target::Parameters()),
+                "jobkeel: take the command or event by const&, because other stages read it too");
   target.template check<IfWanted<decltype(Offers::from(std::declval<Execution&>()))>...,
                         IfWanted<std::stop_token&>>(services, std::move(name), where);
 

@@ -26,7 +26,9 @@ struct Role {
 struct Middleware : Role<Stage::Order::around, sink::Nothing, offer::TheNext> {
   static constexpr std::string_view title = "middleware";
   template <class Class, class Command>
-  static constexpr auto method = method_invoke<Class, Command>;
+  static auto method() {
+    return method_invoke<Class, Command>();
+  }
 };
 struct ScopedMiddleware : Middleware {
   static constexpr bool scoped = true;
@@ -34,17 +36,23 @@ struct ScopedMiddleware : Middleware {
 struct Validator : Role<Stage::Order::before, sink::Verdict, offer::TheValidation> {
   static constexpr std::string_view title = "validator";
   template <class Class, class Command>
-  static constexpr auto method = method_validate<Class, Command>;
+  static auto method() {
+    return method_validate<Class, Command>();
+  }
 };
 struct PreProcessor : Role<Stage::Order::before, sink::Nothing> {
   static constexpr std::string_view title = "pre-processor";
   template <class Class, class Command>
-  static constexpr auto method = method_before<Class, Command>;
+  static auto method() {
+    return method_before<Class, Command>();
+  }
 };
 struct PostProcessor : Role<Stage::Order::after, sink::Nothing> {
   static constexpr std::string_view title = "post-processor";
   template <class Class, class Command>
-  static constexpr auto method = method_after<Class, Command>;
+  static auto method() {
+    return method_after<Class, Command>();
+  }
 };
 
 }  // namespace role
@@ -78,8 +86,8 @@ struct StageWriter {
   }
 
   template <class Role, class Command, class Function>
-  void add_function(const Function& function, std::source_location where) {
-    add<Role, Command>(FunctionTarget<Function>{function}, std::string(Role::title), where);
+  void add_function(const FunctionTarget<Function>& function, std::source_location where) {
+    add<Role, Command>(function, std::string(Role::title), where);
   }
 
   template <class Role, class Command, class Target>
