@@ -31,6 +31,7 @@ target_sources(jobkeel_workers PRIVATE
   src/store/postgres/rules.cpp
   src/store/postgres/schema.cpp
   src/store/postgres/session.cpp
+  src/store/postgres/split_committer.cpp
   src/store/postgres/statement.cpp
   src/store/postgres/steps.cpp
   src/store/postgres/triggers.cpp
@@ -53,6 +54,7 @@ target_sources(jobkeel_workers PRIVATE
   src/store/sqlite/open_files.cpp
   src/store/sqlite/outcomes.cpp
   src/store/sqlite/queries.cpp
+  src/store/sqlite/range_claims.cpp
   src/store/sqlite/retention.cpp
   src/store/sqlite/retries.cpp
   src/store/sqlite/schema.cpp

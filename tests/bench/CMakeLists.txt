@@ -24,6 +24,9 @@ target_link_libraries(scale_bench PRIVATE jobkeel_test_postgres process_usage SQ
 add_executable(cluster_bench cluster_bench.cpp)
 target_link_libraries(cluster_bench PRIVATE jobkeel_test_postgres)
 
+add_executable(steady_bench steady_bench.cpp)
+target_link_libraries(steady_bench PRIVATE jobkeel_test_postgres SQLite::SQLite3)
+
 add_executable(neighbour_bench neighbour_bench.cpp)
 target_link_libraries(neighbour_bench PRIVATE jobkeel::jobkeel jobkeel_test_postgres process_usage)
 
@@ -39,8 +42,8 @@ target_link_libraries(serve_bench PRIVATE jobkeel_test_postgres process_usage)
 add_executable(tenant_bench tenant_bench.cpp)
 target_link_libraries(tenant_bench PRIVATE jobkeel::workers jobkeel_test_postgres)
 
-set(programs bench_handlers cluster_bench daemon_bench neighbour_bench scale_bench serve_bench tenant_bench
-  workflow_bench workflow_handlers)
+set(programs bench_handlers cluster_bench daemon_bench neighbour_bench scale_bench serve_bench steady_bench
+  tenant_bench workflow_bench workflow_handlers)
 foreach(target process_usage ${programs})
   jobkeel_enable_warnings(${target})
 endforeach()

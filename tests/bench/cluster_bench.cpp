@@ -25,6 +25,7 @@ class ClusterBench {
                jobs_in_a_drain);
     for (const int nodes : {1, 2, 4}) measure(fmt::format("nodes_{}", nodes), nodes, 0);
     measure("worn", 1, 10);
+    measure_one_key();
     return card_.all_met();
   }
 
@@ -46,6 +47,39 @@ class ClusterBench {
                                    : fmt::format("{} node{}", node_count, node_count > 1 ? "s" : ""),
                  rates.text("jobs/s"), fmt::format("{} or more", least_jobs_a_second),
                  rates.median() >= least_jobs_a_second);
+  }
+
+  /// Each of a key's jobs starts only once the outcome of the one before it is flushed, so each takes a
+  /// commit.
+  void measure_one_key() {
+    constexpr int jobs = 3000;
+    const Sandbox box(
+        binary_,
+        fmt::format(R"({{store: {{url: "{}", schema: keyed}}, workers: {{bench: {{command: log}}}}}})",
+                    server_.url()));
+    const Sql sql(server_.url());
+    sql.column("CREATE TABLE bare (id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY)");
+    const auto rate_of = [](const auto& work) {
+      const auto start = std::chrono::steady_clock::now();
+      work();
+      return jobs / std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    };
+    Series ours;
+    Series bare;
+    for (int round = 1; round <= 3; ++round) {
+      box.output_of({"enqueue", "bench", "--lines", "--key", "one"}, numbered_payloads(jobs));
+      ours.add(rate_of([&] { box.output_of({"run", "--until-idle"}); }));
+      if (sql.number("SELECT count FROM keyed.counts WHERE state = 'succeeded'") !=
+          std::int64_t{round} * jobs)
+        throw std::runtime_error("not every job of the key has succeeded");
+      bare.add(rate_of([&] {
+        for (int commit = 0; commit < jobs; ++commit) sql.column("INSERT INTO bare DEFAULT VALUES");
+      }));
+    }
+    fmt::print("\n{} jobs of one key in a row, kept and logged\n{:<28}{}\n{:<28}{}\n", jobs, "jobkeel",
+               ours.text("jobs/s"), "bare commits of one row", bare.text("a second"));
+    const double share = ours.median() / bare.median();
+    card_.report("of bare commits", fmt::format("{:.2f}", share), "0.5 or more", share >= 0.5);
   }
 
   /// From the start of `resume` until the store has no job left, which it has only if all have succeeded.

@@ -20,21 +20,19 @@ void wait_for_count(const Sandbox& box, const std::string& state, int count) {
 
 void compare_idling(const Contest& contest) {
   constexpr int jobs = 100'000;
-  constexpr double most_megabytes = 20;
   fmt::print("\nidle, with ten schedules\n");
   std::string yaml = "workers:\n  bench: {command: log, concurrency: 24}\n";
   for (int n = 0; n < 10; ++n)
     yaml += fmt::format("  timed-{0}: {{command: log, schedule: '{0} 3 1 1 *'}}\n", n);
   const Sandbox box(contest.stock, yaml);
   const Daemon daemon(box);
-  report_resident(contest.card, "resident, fresh", measure_sleep(contest.card, "fresh", daemon.id()),
-                  most_megabytes);
+  report_resident(contest.card, "resident, fresh", measure_sleep(contest.card, "fresh", daemon.id()), 16);
 
   // The jobs go through the daemon here, so that whatever their intake leaves behind is counted too.
   box.enqueue_many("bench", jobs);
   wait_for_count(box, "succeeded", jobs);
   report_resident(contest.card, "resident, after a drain",
-                  measure_sleep(contest.card, "after a drain", daemon.id()), most_megabytes);
+                  measure_sleep(contest.card, "after a drain", daemon.id()), 20);
 
   const auto print_peer = [](std::string_view name, const Document& peer) {
     fmt::print("{:<28}{:.1f} MB, {}% of a core\n", name, figure_in(peer, "idle_rss_mb") * 1024 * 1024 / 1e6,

@@ -111,13 +111,16 @@ void compare_drains(const Contest& contest) {
   print_share("bare PostgreSQL", bare_postgres, postgres.drain);
 
   Scorecard& card = contest.card;
+  report_ratio(card, "defaults, to BullMQ", defaults.drain, bullmq.drain, 6);
+  report_ratio(card, "defaults, to graphile-worker", postgres_defaults.drain, graphile.drain, 1.3);
+  report_ratio(card, "drain, to bare SQLite", sqlite.drain, bare_sqlite, 0.5);
   report_ratio(card, "drain, to plainjob", sqlite.drain, plainjob.drain, 15);
   report_ratio(card, "drain, to BullMQ", sqlite.drain, bullmq.drain, 4);
   report_ratio(card, "drain, to graphile-worker", postgres.drain, graphile.drain, 1.5);
   report_ratio(card, "kept and logged, SQLite", defaults.drain, sqlite.drain, 0.5);
   report_ratio(card, "kept and logged, PostgreSQL", postgres_defaults.drain, postgres.drain, 0.5);
   report_ratio(card, "plain handler", plain.drain, sqlite.drain, 0.5);
-  report_ratio(card, "enqueue, to plainjob", sqlite.enqueue, plainjob.enqueue, 1);
+  report_ratio(card, "enqueue, to plainjob", sqlite.enqueue, plainjob.enqueue, 1.3);
   report_ratio(card, "enqueue, to BullMQ", sqlite.enqueue, bullmq.enqueue, 1);
   report_ratio(card, "enqueue, to graphile-worker", postgres.enqueue, graphile.enqueue, 1);
 }

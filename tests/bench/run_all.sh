@@ -24,4 +24,5 @@ run "$programs/workflow_bench" "$programs/workflow_handlers" "$programs/peers"
 run "$programs/serve_bench" "$build/jobkeel" "$programs/peers" "$programs/clients"
 run "$programs/tenant_bench" "$build/jobkeel"
 run "$programs/scale_bench" "$build/jobkeel"
+run "$programs/steady_bench" "$build/jobkeel"
 exit $status

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <iterator>
 
 #include <fmt/format.h>
@@ -21,10 +22,20 @@ void copy_character(std::string& out, std::string_view& bytes) {
   bytes.remove_prefix(std::max<std::size_t>(length, 1));
 }
 
-/// Moves the ASCII from `least` up that needs no escape, which is nearly all of most text.
-void copy_plain(std::string& out, std::string_view& bytes, char least = ' ') {
+/// By byte, whether it is ASCII from `least` up that needs no escape.
+constexpr std::array<bool, 256> plain_from(char least) {
+  std::array<bool, 256> is_plain{};
+  for (char c = least; c <= '~'; ++c) is_plain[static_cast<unsigned char>(c)] = c != '"' && c != '\\';
+  return is_plain;
+}
+constexpr std::array plain_in_a_string = plain_from(' ');
+constexpr std::array plain_outside = plain_from('!');
+
+/// Moves the leading plain bytes, which are nearly all of most text.
+void copy_plain(std::string& out, std::string_view& bytes, bool in_string = true) {
+  const std::array<bool, 256>& is_plain = in_string ? plain_in_a_string : plain_outside;
   const auto* end =
-      std::ranges::find_if(bytes, [least](char c) { return c < least || c > '~' || c == '"' || c == '\\'; });
+      std::find_if_not(bytes.begin(), bytes.end(), [&](unsigned char c) { return is_plain[c]; });
   const auto length = static_cast<std::size_t>(end - bytes.begin());
   out.append(bytes.substr(0, length));
   bytes.remove_prefix(length);
@@ -60,7 +71,7 @@ void JsonWriter::json(std::string_view text) {
   separate();
   const std::size_t start = out_.size();
   bool in_string = false;
-  for (copy_plain(out_, text, '!'); !text.empty(); copy_plain(out_, text, in_string ? ' ' : '!')) {
+  for (copy_plain(out_, text, in_string); !text.empty(); copy_plain(out_, text, in_string)) {
     const char c = text[0];
     if (!in_string && (c == ' ' || c == '\n' || c == '\r' || c == '\t')) {
       text.remove_prefix(1);

@@ -6,6 +6,7 @@ jobkeel_add_tests(cluster
   migration_test.cpp
   options_test.cpp
   sharing_test.cpp
+  split_commit_test.cpp
   sql_test.cpp)
 target_link_libraries(cluster_tests PRIVATE jobkeel::workers jobkeel_test_postgres SQLite::SQLite3)
 target_compile_definitions(cluster_tests PRIVATE

@@ -3,6 +3,7 @@ find_package(rapidcheck CONFIG REQUIRED)
 # The contract of a store. Each case runs on SQLite, and then all of them on one PostgreSQL server.
 jobkeel_add_tests(store
   blame_test.cpp
+  bursts_test.cpp
   controls_test.cpp
   jobs_test.cpp
   model_test.cpp

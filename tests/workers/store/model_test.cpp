@@ -21,7 +21,7 @@ class Lockstep : AnyStore {
     switch (choose(16)) {
       case 0:
       case 1:
-      case 2: add_job(); break;
+      case 2: choose(8) == 0 && bursts_ < 2 ? add_burst() : add_job(); break;
       case 3:
       case 4:
       case 5:
@@ -76,9 +76,18 @@ class Lockstep : AnyStore {
     RC_ASSERT(is_expected);
   }
 
+  /// A store may have a quicker way with many plain jobs.
+  void add_burst() {
+    ++bursts_;
+    const std::vector<NewJob> jobs(large_claim + 5, {"a"});
+    store->commit({.now = now, .additions = jobs});
+    for (const NewJob& job : jobs) model_.add(job);
+    model_.promote();
+  }
+
   void claim_jobs() {
     const std::string worker = any_worker();
-    const std::size_t limit = 1 + choose(3);
+    const std::size_t limit = choose(4) == 0 ? large_claim : 1 + choose(3);
     model_.promote();
     std::vector<std::string> expected;
     for (const std::size_t place : model_.claim(worker, limit)) {
@@ -148,7 +157,9 @@ class Lockstep : AnyStore {
     };
     std::vector<std::string> stored;
     ids_.clear();
-    for (const Job& job : store->jobs({}).items) {
+    detail::JobQuery all;
+    all.limit = 1000;
+    for (const Job& job : store->jobs(all).items) {
       ids_.insert(ids_.begin(), job.id);
       stored.insert(stored.begin(), described(job.worker, job.payload, job));
     }
@@ -167,7 +178,10 @@ class Lockstep : AnyStore {
     RC_ASSERT(counts == expected_counts);
   }
 
+  static constexpr std::size_t large_claim = 40;
+
   Model model_;
+  int bursts_ = 0;
   std::vector<JobId> ids_;  ///< By place in the model.
   std::vector<ClaimedJob> leases_;
   std::size_t choices_ = 0;

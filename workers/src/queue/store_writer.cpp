@@ -235,6 +235,7 @@ void StoreWriter::wait_for_work(std::unique_lock<std::mutex>& lock) {
     // Or glibc would keep the megabytes that the batches have passed through.
     jobs_since_rest_ = 0;
     lock.unlock();
+    store_.release_memory();
     ::malloc_trim(0);
     lock.lock();
   }

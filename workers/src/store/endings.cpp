@@ -31,6 +31,17 @@ JobState state_after(Outcome::Kind kind) {
   }
 }
 
+void add_run_told_by_job(JobWithHistory& job, std::optional<std::string> node,
+                         std::vector<std::string> log_end) {
+  if (job.state != JobState::succeeded || !job.started_at || !job.finished_at) return;
+  if (!job.history.empty() && job.history.back().outcome == RunOutcome::succeeded) return;
+  job.history.push_back({{.attempt = job.attempts,
+                          .started_at = *job.started_at,
+                          .finished_at = *job.finished_at,
+                          .node = std::move(node)},
+                         std::move(log_end)});
+}
+
 RunOutcome in_history(Outcome::Kind kind) {
   using enum Outcome::Kind;
   switch (kind) {

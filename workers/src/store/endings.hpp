@@ -12,6 +12,16 @@ JobState state_after(Outcome::Kind kind);
 
 RunOutcome in_history(Outcome::Kind kind);
 
+/// A success is a job's last run, and the job's own row has its attempt and its times. So it gets a row in
+/// `runs` only if there is more to say.
+inline bool is_told_by_job(const Outcome& outcome) {
+  return outcome.kind == Outcome::Kind::succeeded && !outcome.usage;
+}
+
+/// Completes a history that was read from `runs`.
+void add_run_told_by_job(JobWithHistory& job, std::optional<std::string> node,
+                         std::vector<std::string> log_end);
+
 /// PostgreSQL's functions spell out both. The second bounds one transaction.
 inline constexpr std::string_view expiry_error = "expired before it could start";
 inline constexpr int max_expired_jobs = 2000;

@@ -6,6 +6,7 @@
 #include "store/job_fields.hpp"
 #include "store/postgres/session.hpp"
 #include "store/sqlite/schema.hpp"
+#include "store/sqlite/writing.hpp"
 
 namespace jobkeel::detail {
 namespace {
@@ -165,8 +166,9 @@ Moved move_to_postgres(const std::filesystem::path& file, const PostgresOptions&
   // This build would leave a later format's additions behind.
   if (format.version > latest) source.fail("the store " + format.too_new_for(latest));
   if (format.version < latest) sqlite::prepare_store(source, sqlite::migrations());
-  // Nothing is written, but a job that a command line added meanwhile would be left behind.
-  const auto unchanging = sqlite::Transaction::for_writing(source);
+  // It is never committed. Without its lock, a job that a command line added meanwhile would be left behind.
+  sqlite::Writing unchanging(source, rules, {});
+  unchanging.mark_ranges_running();
   const std::string fingerprint = fingerprint_of(source);
   Moved moved{source.value<std::int64_t>("SELECT count(*) FROM jobs")};
 

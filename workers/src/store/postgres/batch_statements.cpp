@@ -16,25 +16,33 @@ using detail::Lease;
 using detail::only_if;
 using detail::Outcome;
 
-/// The outcomes that leave nothing of their jobs.
-void bind_drops(Statement& statement, const Caller& caller, std::span<const Outcome> outcomes) {
+/// The successes that change nothing but their jobs' rows.
+void bind_plain_successes(Statement& statement, const Caller& caller, std::span<const Outcome> outcomes) {
+  const bool keeps = caller.rules->keep.of(JobState::succeeded) > Duration::zero();
   std::vector<int> places;
   for (int place = 0; const Outcome& each : outcomes) {
     // A parent must hear of its child's outcome, and any other end may have to be undone.
-    if (each.kind == Outcome::Kind::succeeded && !each.lease.parent_id &&
-        leaves_nothing(*caller.rules, each.lease.job.worker, JobState::succeeded)) {
+    if ((keeps ? detail::is_told_by_job(each) : each.kind == Outcome::Kind::succeeded) &&
+        !each.lease.parent_id && !has_sequel(*caller.rules, each.lease.job.worker, JobState::succeeded)) {
       places.push_back(place);
     }
     ++place;
   }
-  const auto array = [&](auto part) {
-    return Parameter::array(places,
-                            [&](int place) { return part(outcomes[static_cast<std::size_t>(place)].lease); });
+  const auto array = [&](std::span<const int> wanted, auto part) {
+    return Parameter::array(wanted, [&](int place) -> decltype(auto) {
+      return std::invoke(part, outcomes[static_cast<std::size_t>(place)]);
+    });
   };
-  statement.bind("drop places", Parameter::array(places));
-  statement.bind("drop addresses", array([](const Lease& each) { return RowAddress{each.row_hint}; }));
-  statement.bind("drop ids", array([](const Lease& each) { return each.job.job_id; }));
-  statement.bind("drop leases", array([](const Lease& each) { return each.number; }));
+  statement.bind("keeps", keeps);
+  statement.bind("plain places", Parameter::array(places));
+  statement.bind("plain addresses",
+                 array(places, [](const Outcome& each) { return RowAddress{each.lease.row_hint}; }));
+  statement.bind("plain ids", array(places, [](const Outcome& each) { return each.lease.job.job_id; }));
+  statement.bind("plain leases", array(places, [](const Outcome& each) { return each.lease.number; }));
+  const std::span<const int> kept = std::span(places).first(keeps ? places.size() : 0);
+  statement.bind("plain starts", array(kept, &Outcome::started_at));
+  statement.bind("plain ends", array(kept, &Outcome::finished_at));
+  statement.bind("plain results", array(kept, &Outcome::result));
 }
 
 /// Each worker's last run, last error and last success.
@@ -112,17 +120,19 @@ std::optional<std::string> limits_json(const Claim& claim) {
 Statement end_runs(const Caller& caller, std::span<const Outcome> outcomes,
                    std::optional<std::int64_t> number) {
   static const std::string sql = with_new_jobs(R"sql(
-    WITH dropped AS MATERIALIZED (
-           SELECT CASE WHEN ${drop places} = '{}' THEN '{}'
-                       ELSE drop_runs_v2(${claimant}, ${drop places}, ${drop addresses}, ${drop ids}, ${drop leases})
+    WITH plain AS MATERIALIZED (
+           SELECT CASE WHEN ${plain places} = '{}' THEN '{}'
+                       WHEN ${keeps} THEN keep_successes_v2(${claimant}, ${plain places}, ${plain addresses}, ${plain ids},
+                                                            ${plain leases}, ${plain starts}, ${plain ends}, ${plain results})
+                       ELSE drop_runs_v2(${claimant}, ${plain places}, ${plain addresses}, ${plain ids}, ${plain leases})
                   END AS places),
          ended AS MATERIALIZED (SELECT * FROM end_runs_v2(
            coalesce(${time}, now()), ${rules}::jsonb, ${claimant}, ${addresses},
            ARRAY(SELECT (ordinality - 1, id, lease, attempt, crashes, state::state, state IN (${final states}),
                          how, started_at, finished_at, retry_in, result, error, cpu_time, peak_memory)::outcome_v2
                  FROM ${run}
-                 WHERE (SELECT cardinality(places) FROM dropped) < ${run count}
-                   AND ordinality - 1 NOT IN (SELECT unnest(places) FROM dropped)),
+                 WHERE (SELECT cardinality(places) FROM plain) < ${run count}
+                   AND ordinality - 1 NOT IN (SELECT unnest(places) FROM plain)),
            ${keep keys}, ${new jobs}, ${awaiting}, ${awaited})),
          latest AS (INSERT INTO last_runs (job_id, at, worker, outcome, error)
                     SELECT job_id, at, worker, how, error FROM ${last_run}
@@ -154,7 +164,7 @@ Statement end_runs(const Caller& caller, std::span<const Outcome> outcomes,
   statement.bind("awaiting", Parameter::array(awaiting));
   statement.bind("awaited", Parameter::array(awaited));
   bind_runs(statement, caller, outcomes, how);
-  bind_drops(statement, caller, outcomes);
+  bind_plain_successes(statement, caller, outcomes);
   bind_last_runs(statement, outcomes, how);
   bind_new_jobs(statement, caller, follow_ups);
   return statement;
@@ -220,15 +230,16 @@ Statement add_jobs(const Caller& caller, std::span<const NewJob> jobs) {
   return statement;
 }
 
-Statement claim_jobs(const Caller& caller, std::span<const Claim> claims, std::int64_t number) {
+Statement claim_jobs(const Caller& caller, std::span<const Claim> claims, std::int64_t writer,
+                     std::int64_t number) {
   Statement statement(R"sql(
     SELECT job.*
     FROM ${wanted},
-         claim_v2(($2, $3, $4, coalesce($1, now())), $1,
+         claim_v2(($2, $3, $4, $5, coalesce($1, now())), $1,
                   (worker, most, max_bytes, dies, takes_suspects, has_new_terms, jobs_in_a_turn, most_running, step,
                    burst, group_concurrency, group_step, group_burst, batch_size, batch_wait, limits)) job
   )sql",
-                      caller.given_time, caller.id, number, caller.node);
+                      caller.given_time, caller.id, writer, number, caller.node);
   const auto column = columns_from(claims);
   const auto per_group = [](const Claim& each) { return each.terms.per_group.value_or(detail::Limit()); };
   const auto of_batch = [&](std::string_view name, auto member) {
@@ -255,13 +266,13 @@ Statement claim_jobs(const Caller& caller, std::span<const Claim> claims, std::i
   return statement;
 }
 
-Statement claimed_by_last_commit(const Caller& caller) {
+Statement claimed_by_last_commit(const Caller& caller, std::int64_t writer) {
   return Statement(detail::with_job_fields(R"sql(
     SELECT ${claimed job}, ctid FROM jobs
     WHERE worker = ANY (ARRAY(SELECT worker FROM counts WHERE state = 'running')) AND state = 'running' AND owner = $1
-      AND started_at = (SELECT at FROM receipts WHERE writer = $1)
+      AND started_at = (SELECT at FROM receipts WHERE writer = $2)
   )sql"),
-                   caller.id);
+                   caller.id, writer);
 }
 
 std::vector<detail::Granted> read_claimed(Result& rows, std::span<const Claim> claims) {

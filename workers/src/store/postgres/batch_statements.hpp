@@ -16,8 +16,9 @@ Statement end_runs(const Caller& caller, std::span<const detail::Outcome> outcom
 Statement add_jobs(const Caller& caller, std::span<const NewJob> jobs);
 
 /// These two return rows for `read_claimed`.
-Statement claim_jobs(const Caller& caller, std::span<const detail::Claim> claims, std::int64_t number);
-Statement claimed_by_last_commit(const Caller& caller);
+Statement claim_jobs(const Caller& caller, std::span<const detail::Claim> claims, std::int64_t writer,
+                     std::int64_t number);
+Statement claimed_by_last_commit(const Caller& caller, std::int64_t writer);
 std::vector<detail::Granted> read_claimed(Result& rows, std::span<const detail::Claim> claims);
 
 /// Both give the places of the writes that are refused. The second is for a commit whose answer was lost.

@@ -93,14 +93,13 @@ detail::Orders read_orders(Result& row) {
 }  // namespace
 
 detail::Committed Committer::commit(const Caller& caller, const detail::Batch& batch,
-                                    std::optional<std::uint64_t> term) {
-  const std::lock_guard lock(mutex_);
+                                    std::optional<std::uint64_t> term, const Receipts& expected) {
   try {
-    std::optional<detail::Committed> committed = in_doubt_ ? settle(caller, batch) : std::nullopt;
+    std::optional<detail::Committed> committed = in_doubt_ ? settle(caller, batch, expected) : std::nullopt;
     in_doubt_ = false;
     if (!committed) {
       term_ = term.value_or(term_);
-      committed = apply(caller, batch, term.has_value());
+      committed = apply(caller, batch, term.has_value(), expected);
     }
     committed->term = term_;
     committed->is_writable = term.has_value();
@@ -117,10 +116,15 @@ detail::Committed Committer::commit(const Caller& caller, const detail::Batch& b
   }
 }
 
-detail::Committed Committer::apply(const Caller& caller, const detail::Batch& batch, bool may_claim) {
+detail::Committed Committer::apply(const Caller& caller, const detail::Batch& batch, bool may_claim,
+                                   const Receipts& expected) {
+  const std::int64_t writer = session_.writer();
+  const bool leaves_receipt = batch.has_writes() || std::ranges::any_of(expected, [&](const auto& receipt) {
+                                return receipt && receipt->writer != writer;
+                              });
   const bool claims = may_claim && !batch.claims.empty();
   Statements statements;
-  statements.emplace_back("SELECT open_commit_v2($1, $2, $3)", caller.id, ++number_, batch.has_writes());
+  statements.emplace_back("SELECT open_commit_v2($1, $2, $3)", writer, ++number_, leaves_receipt);
   // Two nodes that each finish a job whose unique key the other adds would deadlock.
   if (adds_unique_jobs(batch, *caller.rules))
     statements.emplace_back("SELECT pg_advisory_xact_lock(lock_of_v2('unique keys'))");
@@ -133,12 +137,12 @@ detail::Committed Committer::apply(const Caller& caller, const detail::Batch& ba
   // One lock for all limits, because two nodes would take several in different orders.
   const bool locks_limits = claims && std::ranges::any_of(batch.claims, uses_limits);
   if (locks_limits) statements.emplace_back("SELECT pg_advisory_xact_lock(lock_of_v2('limits'))");
-  if (claims) statements.push_back(claim_jobs(caller, batch.claims, number_));
+  if (claims) statements.push_back(claim_jobs(caller, batch.claims, writer, number_));
   if (batch.read_orders) statements.push_back(orders_of(caller));
   statements.push_back(closing(caller));
   store_logs(statements, batch.logs);
 
-  std::vector<Result> results = write(caller, std::move(statements));
+  std::vector<Result> results = write(caller, expected, std::move(statements));
   auto result = results.begin() + opening;
   detail::Committed committed;
   if (!batch.steps.empty()) result++->next(committed.refused_steps);
@@ -151,17 +155,20 @@ detail::Committed Committer::apply(const Caller& caller, const detail::Batch& ba
   for (detail::Granted& granted : committed.granted) note_shallow_payloads(granted.jobs, *caller.rules);
   if (batch.read_orders) committed.orders = read_orders(*result++);
   read_closing(*result, caller, batch, committed);
-  if (batch.has_writes() || committed.grants_jobs()) last_receipt_ = number_;
+  if (leaves_receipt || committed.grants_jobs()) last_receipt_ = {writer, number_};
   return committed;
 }
 
-std::optional<detail::Committed> Committer::settle(const Caller& caller, const detail::Batch& batch) {
+std::optional<detail::Committed> Committer::settle(const Caller& caller, const detail::Batch& batch,
+                                                   const Receipts& expected) {
+  const std::int64_t writer = session_.writer();
   std::vector<Result> results = write(
-      caller,
-      list_of(Statement("SELECT refused, cancelled, added FROM settle_commit_v2($1, $2)", caller.id, number_),
-              claimed_by_last_commit(caller), orders_of(caller), steps_without_lease(caller, batch.steps)));
+      caller, expected,
+      list_of(Statement("SELECT refused, cancelled, added FROM settle_commit_v2($1, $2)", writer, number_),
+              claimed_by_last_commit(caller, writer), orders_of(caller),
+              steps_without_lease(caller, batch.steps)));
 
-  last_receipt_ = number_;
+  last_receipt_ = {writer, number_};
 
   detail::Committed committed{.next_due = batch.now};
   std::vector<JobId> added;
@@ -174,11 +181,18 @@ std::optional<detail::Committed> Committer::settle(const Caller& caller, const d
   return committed;
 }
 
-std::vector<Result> Committer::write(const Caller& caller, Statements statements) {
-  statements.emplace(statements.begin(), "SELECT has_gone_back_v2($1, $2)", caller.id, last_receipt_);
+std::vector<Result> Committer::write(const Caller& caller, const Receipts& expected, Statements statements) {
+  std::ptrdiff_t checks = 0;
+  for (const std::optional<Receipt>& receipt : expected) {
+    if (!receipt) continue;
+    statements.emplace(statements.begin() + checks++, "SELECT has_gone_back_v2($1, $2, $3)", caller.id,
+                       receipt->writer, receipt->number);
+  }
   std::vector<Result> results = session_.write(std::move(statements), Plans::kept);
-  if (results.front().value<bool>()) on_gone_back_();
-  results.erase(results.begin());
+  if (std::any_of(results.begin(), results.begin() + checks,
+                  [](Result& check) { return check.value<bool>(); }))
+    on_gone_back_();
+  results.erase(results.begin(), results.begin() + checks);
   return results;
 }
 

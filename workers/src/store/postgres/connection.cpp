@@ -189,22 +189,22 @@ bool Connection::await_socket(short events, SteadyTime deadline, int interruptio
   return ready > 0 && sources[1].revents == 0;
 }
 
-std::vector<std::string> Connection::await_notifications(SteadyTime deadline, int interruption) {
-  std::vector<std::string> payloads = take_notifications();
-  while (payloads.empty() && await_socket(POLLIN, deadline, interruption)) {
+std::vector<Notification> Connection::await_notifications(SteadyTime deadline, int interruption) {
+  std::vector<Notification> notifications = take_notifications();
+  while (notifications.empty() && await_socket(POLLIN, deadline, interruption)) {
     if (libpq().PQconsumeInput(connection_.get()) == 0) fail();
-    payloads = take_notifications();
+    notifications = take_notifications();
   }
-  return payloads;
+  return notifications;
 }
 
-std::vector<std::string> Connection::take_notifications() {
-  std::vector<std::string> payloads;
+std::vector<Notification> Connection::take_notifications() {
+  std::vector<Notification> notifications;
   while (PGnotify* const notification = libpq().PQnotifies(connection_.get())) {
     const std::unique_ptr<PGnotify, decltype(&PQfreemem)> owned(notification, libpq().PQfreemem);
-    payloads.emplace_back(notification->extra);
+    notifications.push_back({notification->extra, notification->be_pid});
   }
-  return payloads;
+  return notifications;
 }
 
 bool Connection::is_open() {

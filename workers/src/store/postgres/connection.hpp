@@ -38,6 +38,11 @@ bool send_statement(pg_conn* connection, const Statement& statement);
 /// Whether the server keeps a statement's plan for the next time, which it cannot behind a pooler.
 enum class Plans { once, kept };
 
+struct Notification {
+  std::string payload;
+  int sender = 0;  ///< The server's process.
+};
+
 /// One of libpq's, for one thread at a time. No wait on it lasts past its deadline, and after a failure it is
 /// of no more use.
 class Connection {
@@ -56,7 +61,7 @@ class Connection {
   void run_script(const std::string& sql, SteadyTime deadline);
 
   /// Waits for some, or for `interruption` to be readable.
-  std::vector<std::string> await_notifications(SteadyTime deadline, int interruption);
+  std::vector<Notification> await_notifications(SteadyTime deadline, int interruption);
 
   /// False if the server has closed it while it was idle.
   bool is_open();
@@ -78,7 +83,7 @@ class Connection {
   Result await_result(SteadyTime deadline);
   void check(const Result& result) const;
   bool await_socket(short events, SteadyTime deadline, int interruption = -1) const;
-  std::vector<std::string> take_notifications();
+  std::vector<Notification> take_notifications();
   [[noreturn]] void fail() const;
 
   std::unique_ptr<pg_conn, Close> connection_;

@@ -16,10 +16,11 @@ using namespace std::chrono_literals;
 
 constexpr int failures_worth_a_warning = 5;
 
-Lookout::Lookout(const detail::PostgresOptions& options, std::int64_t id, NodeLease::Rules rules,
-                 detail::NodeListener listener, Recover recover)
+Lookout::Lookout(const detail::PostgresOptions& options, std::int64_t id, const Session& writer,
+                 NodeLease::Rules rules, detail::NodeListener listener, Recover recover)
     : options_(options),
       id_(id),
+      writer_(writer),
       rules_(std::move(rules)),
       listener_(std::move(listener)),
       recover_(std::move(recover)),
@@ -72,7 +73,11 @@ void Lookout::watch(const std::stop_token& stop) {
       if (listening && connection.backend_pid() != *listening)
         throw NoAnswer("the connection that listened is gone");
       while (now() < next_poll && !stop.stop_requested()) {
-        const std::vector<std::string> named = connection.await_notifications(next_poll, stopped_.get());
+        std::vector<std::string> named;
+        for (Notification& each : connection.await_notifications(next_poll, stopped_.get())) {
+          if (each.payload.empty() || each.sender != writer_.backend_pid())
+            named.push_back(std::move(each.payload));
+        }
         pass_on(named, std::ranges::count(named, "") > 0);
         if (std::ranges::count(named, "+") == 0) continue;
         rechecks = {now() + 10ms, now() + 50ms, now() + 250ms};
@@ -136,7 +141,8 @@ void Lookout::clear_up() {
   // Every duty but the lease's, which holds nothing that others need, and may be about to bring the node
   // back.
   session_.write(list_of(Statement(R"sql(
-    SELECT evict_v2(duty::bigint << 60 | id) FROM nodes, generate_series(0, 2) duty WHERE lease_until < now() AND id <> $1
+    SELECT evict_v2(duty::bigint << 60 | id) FROM nodes, unnest(ARRAY[0, 1, 2, 4]) duty
+    WHERE lease_until < now() AND id <> $1
   )sql",
                                    id_),
                          Statement("SELECT tidy_v2()")));

@@ -14,8 +14,9 @@ class Lookout {
  public:
   using Recover = std::function<std::vector<detail::Outcome>(Session&)>;
 
-  Lookout(const detail::PostgresOptions& options, std::int64_t id, NodeLease::Rules rules,
-          detail::NodeListener listener, Recover recover);
+  /// `writer` is the node's own session, which needs no notice of the jobs that it has made ready.
+  Lookout(const detail::PostgresOptions& options, std::int64_t id, const Session& writer,
+          NodeLease::Rules rules, detail::NodeListener listener, Recover recover);
   ~Lookout();
 
  private:
@@ -29,6 +30,7 @@ class Lookout {
 
   const detail::PostgresOptions& options_;
   std::int64_t id_;
+  const Session& writer_;
   NodeLease::Rules rules_;
   detail::NodeListener listener_;
   Recover recover_;

@@ -1,11 +1,11 @@
 #include "jobkeel/workers/detail/postgres_store.hpp"
 
 #include "jobkeel/services/clock.hpp"
-#include "store/postgres/committer.hpp"
 #include "store/postgres/controls.hpp"
 #include "store/postgres/logs.hpp"
 #include "store/postgres/lookout.hpp"
 #include "store/postgres/queries.hpp"
+#include "store/postgres/split_committer.hpp"
 #include "store/postgres/steps.hpp"
 #include "store/postgres/triggers.hpp"
 #include "store/postgres/worker_records.hpp"
@@ -15,11 +15,12 @@ namespace jobkeel::detail {
 namespace {
 
 /// Queries have a connection of their own, so that a long listing never holds up a commit. A node has two
-/// more, for its lease and its lookout.
+/// more, for its lease and its lookout, and a busy one opens a fifth for its claims.
 class PostgresStore final : public Store {
  public:
   explicit PostgresStore(PostgresOptions options) : options_(std::move(options)) {
     reader_.share_fate_with(writer_);
+    claimer_.share_fate_with(writer_);
   }
   ~PostgresStore() override { leave(); }
 
@@ -40,9 +41,10 @@ class PostgresStore final : public Store {
     std::unique_lock lock(lease_mutex_);
     lease_ = std::move(lease);
     lock.unlock();
-    lookout_.emplace(options_, id_, rules, listener, [this, predecessor](postgres::Session& session) {
-      return postgres::recover(session, caller(Clock().now()), true, predecessor);
-    });
+    lookout_.emplace(options_, id_, writer_, rules, listener,
+                     [this, predecessor](postgres::Session& session) {
+                       return postgres::recover(session, caller(Clock().now()), true, predecessor);
+                     });
   }
 
   std::int64_t node_id() const override { return id_; }
@@ -158,8 +160,9 @@ class PostgresStore final : public Store {
                             notify_};
   postgres::Session reader_{options_, postgres::usual_patience(options_), id_, postgres::Duty::queries,
                             notify_};
-  postgres::Committer committer_{
-      writer_, [this] {
+  postgres::Session claimer_{options_, postgres::usual_patience(options_), id_, postgres::Duty::claims};
+  postgres::SplitCommitter committer_{
+      writer_, claimer_, [this] {
         if (const auto lease = own_lease())
           lease->forfeit("the database has lost its latest commits, as in a failover");
       }};

@@ -7,8 +7,8 @@
 namespace jobkeel::postgres {
 
 std::optional<detail::JobWithHistory> find(Session& session, JobId id, std::size_t log_lines) {
-  static const std::string row =
-      detail::with_job_fields("SELECT ${job in full}, ${progress}, lease FROM jobs WHERE id = $1");
+  static const std::string row = detail::with_job_fields(
+      "SELECT ${job in full}, ${progress}, lease, succeeded_on FROM jobs WHERE id = $1");
   std::vector<Result> results =
       session.read(list_of(Statement(row, id),
                            Statement("SELECT lease, attempt, outcome, started_at, finished_at, error, "
@@ -24,7 +24,8 @@ std::optional<detail::JobWithHistory> find(Session& session, JobId id, std::size
 
   detail::JobWithHistory job;
   std::int64_t last_lease = 0;
-  if (!detail::next_job(results[0], job, last_lease)) return std::nullopt;
+  std::optional<std::string> node;
+  if (!detail::next_job(results[0], job, last_lease, node)) return std::nullopt;
 
   std::map<std::int64_t, std::vector<std::string>> ends;
   std::int64_t lease = 0;
@@ -36,6 +37,7 @@ std::optional<detail::JobWithHistory> find(Session& session, JobId id, std::size
     usage.copy_to(run);
     job.history.push_back({run, std::move(ends[lease])});
   }
+  detail::add_run_told_by_job(job, std::move(node), std::move(ends[last_lease]));
   return job;
 }
 

@@ -118,9 +118,8 @@ std::string rules_json(const detail::StoreRules& rules, const std::set<std::stri
   return to_json(sql);
 }
 
-bool leaves_nothing(const detail::StoreRules& rules, const std::string& worker, JobState state) {
-  return detail::is_final(state) && rules.keep.of(state) == Duration::zero() &&
-         rules.followers_of(worker, state).empty() && !rules.tidies(worker, state);
+bool has_sequel(const detail::StoreRules& rules, const std::string& worker, JobState state) {
+  return !rules.followers_of(worker, state).empty() || rules.tidies(worker, state);
 }
 
 }  // namespace jobkeel::postgres

@@ -16,7 +16,7 @@ std::optional<std::string> interval_text(std::optional<Duration> duration);
 /// follower. So the node measures, and `rules_json` passes the answer on with the outcome.
 void note_shallow_payloads(std::vector<detail::ClaimedJob>& jobs, const detail::StoreRules& rules);
 
-/// Whether a job of the worker that reaches this state can be deleted at once.
-bool leaves_nothing(const detail::StoreRules& rules, const std::string& worker, JobState state);
+/// Whether a job of the worker that reaches this state has followers, or a file to tidy.
+bool has_sequel(const detail::StoreRules& rules, const std::string& worker, JobState state);
 
 }  // namespace jobkeel::postgres

@@ -89,6 +89,7 @@ void Session::connect(SteadyTime asked_at) {
         prepare_schema(fresh, options_, std::chrono::steady_clock::now() + patience_);
     if (notify_ && found.version > 0 && found.version < latest_format)
       notify_(found.migrated_to(latest_format));
+    backend_pid_ = fresh.backend_pid();
     connection_ = std::move(fresh);
     connected_at_ = std::chrono::steady_clock::now();
   } catch (const detail::StoreError& error) {

@@ -21,7 +21,7 @@ inline Duration usual_patience(const detail::PostgresOptions& options) {
 inline std::int64_t new_process_id() { return std::stoll(detail::random_id().substr(0, 15), nullptr, 16); }
 
 /// The connections of a process.
-enum class Duty : std::int64_t { writes, queries, lookout, lease };
+enum class Duty : std::int64_t { writes, queries, lookout, lease, claims };
 
 /// A connection that is made when it is needed. Each call is one transaction and one round trip, and leaves
 /// no state behind that the next one needs. Any thread may call it; they take turns.
@@ -49,6 +49,12 @@ class Session {
   /// So after either session has got no answer, the other connects anew. Call it before any other call.
   void share_fate_with(Session& other) { unanswered_at_ = other.unanswered_at_; }
 
+  /// The id of its lock and of its receipts. For Duty::writes, that is the process's id.
+  std::int64_t writer() const { return lock_; }
+
+  /// The server's process of the latest connection.
+  int backend_pid() const { return backend_pid_; }
+
   /// The statement that follows BEGIN.
   Statement opening(Duration time_allowed) const;
 
@@ -63,6 +69,7 @@ class Session {
   Notify notify_;
   detail::FairMutex mutex_;
   std::optional<Connection> connection_;
+  std::atomic<int> backend_pid_ = 0;
   std::string last_failure_;
   SteadyTime failed_at_;
   SteadyTime connected_at_;

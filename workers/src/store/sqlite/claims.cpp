@@ -31,24 +31,34 @@ void take_isolated(Connection& db, const Claim& claim, GroupLimits& groups, Gran
   groups.charge(group, grant.take(db.query(sql.c_str(), id)));
 }
 
-void take_jobs(Writing& writing, const Claim& claim, Grant& grant) {
-  static const std::string in_order = detail::with_job_fields(R"sql(
-    SELECT ${claimed job} FROM jobs INDEXED BY jobs_queue
-    WHERE state = 'ready' AND worker = ? AND crashes < ?
-    ORDER BY priority DESC, id LIMIT ?
-  )sql");
+/// Whether no rule of the claim needs to find the worker's running jobs by their rows.
+bool may_claim_range(Connection& db, const Claim& claim) {
+  const detail::ClaimTerms& terms = claim.terms;
+  return !terms.counts_running() && !terms.batch && !terms.dies_if_interrupted &&
+         !has_lanes(db, claim.worker);
+}
+
+/// Of the claim's worker, or of one that shares a limit with it.
+bool has_ranges(const RangeClaims& ranges, const Claim& claim) {
+  const auto has_range = [&](const std::string& worker) { return ranges.last_id(worker) > 0; };
+  return has_range(claim.worker) ||
+         std::ranges::any_of(claim.terms.limits, [&](const detail::SharedLimit& limit) {
+           return std::ranges::any_of(limit.workers, has_range);
+         });
+}
+
+void take_jobs(Writing& writing, const Claim& claim, bool is_plain, Grant& grant) {
   GroupLimits groups(writing, claim);
   if (claim.takes_suspects) take_isolated(writing.db, claim, groups, grant);
   grant.mark_running();
   // An isolated job has no companions.
   if (claim.terms.batch && !grant.granted.jobs.empty()) return;
 
-  if (claim.terms.per_group || has_lanes(writing.db, claim.worker)) {
+  if (!is_plain && (claim.terms.per_group || has_lanes(writing.db, claim.worker))) {
     take_turns(writing, claim, groups, grant);
     detail::sort_into_turns(grant.granted.jobs);
   } else {
-    grant.take(writing.db.query(in_order.c_str(), claim.worker, grant.too_many_crashes(), grant.room()));
-    grant.mark_running();
+    grant.take_in_order(is_plain);
   }
 }
 
@@ -78,6 +88,8 @@ detail::Granted claim(Writing& writing, const Claim& claim) {
   bool paused = false;
   TimePoint stored;
   db.query("SELECT paused, rate_paid_until FROM workers WHERE worker = ?", claim.worker).next(paused, stored);
+  const bool is_plain = may_claim_range(db, claim);
+  if (!is_plain && has_ranges(writing.ranges(), claim)) writing.mark_ranges_running();
   if (claim.has_new_terms) leave_limit_queues(writing, claim.worker);
 
   TimePoint paid_until = terms.rate ? terms.rate->settle(stored, writing.now) : stored;
@@ -91,7 +103,7 @@ detail::Granted claim(Writing& writing, const Claim& claim) {
   SharedLimits shared(writing, claim);
   const std::size_t slots = std::min(wanted, shared.allowed());
   Grant grant(writing, claim, terms.batch ? slots * claim.limit : slots);
-  if (slots > 0) take_jobs(writing, claim, grant);
+  if (slots > 0) take_jobs(writing, claim, is_plain, grant);
   const std::vector<detail::ClaimedJob>& jobs = grant.granted.jobs;
   const std::size_t started = claim.slots_for(jobs.size());
   if (started < jobs.size() && terms.counts_running()) note_companions(db, jobs);

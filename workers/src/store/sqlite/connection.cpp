@@ -140,6 +140,8 @@ void Connection::reserve_pages() {
 
 void Connection::checkpoint() noexcept { sqlite3_wal_checkpoint(database_.get(), nullptr); }
 
+void Connection::release_memory() noexcept { sqlite3_db_release_memory(database_.get()); }
+
 std::int64_t Connection::last_inserted_id() const { return sqlite3_last_insert_rowid(database_.get()); }
 
 void Connection::roll_back() noexcept {

@@ -136,6 +136,9 @@ class Connection {
   /// Moves the write-ahead log's pages into the file, so that the next write can reuse the log's space.
   void checkpoint() noexcept;
 
+  /// Empties the page cache.
+  void release_memory() noexcept;
+
   std::int64_t last_inserted_id() const;
   void roll_back() noexcept;
 

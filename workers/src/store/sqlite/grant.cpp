@@ -14,39 +14,64 @@ bool can_count(Count count) {
 
 }  // namespace
 
-/// Reads the jobs as `mark_running` will leave them.
-std::size_t Grant::take(Rows rows) {
-  const std::size_t before = granted.jobs.size();
-  while (bytes_left_ > 0) {
-    detail::ClaimedJob& job = granted.jobs.emplace_back();
-    if (!detail::next_claimed(rows, job)) {
-      granted.jobs.pop_back();
-      break;
-    }
-    detail::Lease& lease = job.lease;
-    if (!can_count(lease.job.attempt) || !can_count(lease.number) || lease.forgiven < 0)
-      writing_.db.fail_as_unreadable(
-          fmt::format("job {} has a senseless count of attempts", lease.job.job_id));
-    ++lease.job.attempt;
-    ++lease.number;
-    bytes_left_ -= std::min(bytes_left_, lease.bytes);
+/// Reads the job as `mark_running` will leave it.
+template <class... More>
+bool Grant::take_one(Rows& rows, More&... more) {
+  if (bytes_left_ == 0) return false;
+  detail::ClaimedJob& job = granted.jobs.emplace_back();
+  if (!detail::next_claimed(rows, job, more...)) {
+    granted.jobs.pop_back();
+    return false;
   }
-  return granted.jobs.size() - before;
+  detail::Lease& lease = job.lease;
+  if (!can_count(lease.job.attempt) || !can_count(lease.number) || lease.forgiven < 0)
+    writing_.db.fail_as_unreadable(fmt::format("job {} has a senseless count of attempts", lease.job.job_id));
+  ++lease.job.attempt;
+  ++lease.number;
+  bytes_left_ -= std::min(bytes_left_, lease.bytes);
+  return true;
+}
+
+std::size_t Grant::take(Rows rows) {
+  const std::size_t before = unmarked_.size();
+  while (take_one(rows)) unmarked_.push_back(granted.jobs.back().lease.job.job_id);
+  return unmarked_.size() - before;
+}
+
+void Grant::take_in_order(bool may_claim_range) {
+  static const std::string sql = RangeClaims::in_sql(R"sql(
+    SELECT ${claimed job}, ${fits a range} FROM jobs INDEXED BY jobs_queue
+    WHERE state = 'ready' AND worker = ? AND NOT (id <= ? AND ${fits a range}) AND crashes < ?
+    ORDER BY priority DESC, id LIMIT ?
+  )sql");
+  RangeClaims& ranges = writing_.ranges();
+  const JobId last_claimed = ranges.last_id(claim_.worker);
+  std::vector<JobId> range;
+  {
+    Rows rows = writing_.db.query(sql.c_str(), claim_.worker, last_claimed, too_many_crashes(), room());
+    for (bool fits = false; take_one(rows, fits);)
+      (fits ? range : unmarked_).push_back(granted.jobs.back().lease.job.job_id);
+  }
+  if (may_claim_range && ranges.is_worth_adding(claim_.worker, range.size())) {
+    ranges.add(claim_.worker, range.back(), writing_.now);
+  } else {
+    if (last_claimed > 0) writing_.mark_ranges_running();
+    unmarked_.insert(unmarked_.end(), range.begin(), range.end());
+  }
+  mark_running();
 }
 
 void Grant::mark_running() {
-  const std::span jobs = std::span(granted.jobs).subspan(std::exchange(marked_, granted.jobs.size()));
-  if (jobs.empty()) return;
-  writing_.db.run(
-      R"sql(
-    UPDATE jobs SET state = 'running', attempts = attempts + 1, lease = lease + 1, started_at = ?,
-                    dies_if_interrupted = ?
+  const std::vector<JobId> ids = std::exchange(unmarked_, {});
+  if (ids.empty()) return;
+  writing_.db.run(R"sql(
+    UPDATE OR FAIL jobs SET state = 'running', attempts = attempts + 1, lease = lease + 1, started_at = ?,
+                            dies_if_interrupted = ?
     WHERE id IN (SELECT column1 FROM given(?))
   )sql",
-      writing_.now, claim_.terms.dies_if_interrupted,
-      Given(jobs, [](Given::Row& row, const detail::ClaimedJob& job) { row.set(job.lease.job.job_id); }));
-  writing_.count(claim_.worker, JobState::ready, -std::ssize(jobs));
-  writing_.count(claim_.worker, JobState::running, std::ssize(jobs));
+                  writing_.now, claim_.terms.dies_if_interrupted, Given(ids));
+  writing_.count(claim_.worker, JobState::ready, -std::ssize(ids));
+  writing_.count(claim_.worker, JobState::running, std::ssize(ids));
 }
 
 }  // namespace jobkeel::sqlite

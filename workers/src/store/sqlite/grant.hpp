@@ -21,6 +21,9 @@ class Grant {
   /// Takes rows of `${claimed job}` while their bytes fit, and counts them.
   std::size_t take(Rows rows);
 
+  /// Takes the worker's next jobs by priority and id, and stores that they are running.
+  void take_in_order(bool may_claim_range);
+
   /// Stores that the jobs which were taken since the last call are running.
   void mark_running();
 
@@ -31,11 +34,15 @@ class Grant {
   detail::Granted granted;
 
  private:
+  /// Reads `more` from the columns after the job's.
+  template <class... More>
+  bool take_one(Rows& rows, More&... more);
+
   Writing& writing_;
   const detail::Claim& claim_;
   std::size_t limit_;
   std::size_t bytes_left_;
-  std::size_t marked_ = 0;
+  std::vector<JobId> unmarked_;
 };
 
 }  // namespace jobkeel::sqlite

@@ -15,7 +15,7 @@ struct NewLine {
 void insert_lines(Connection& db, const std::vector<NewLine>& lines) {
   if (lines.empty()) return;
   db.run(R"sql(
-    INSERT INTO logs (id, job_id, lease, tail_line, attempt, time, level, logger, stream, message)
+    INSERT OR FAIL INTO logs (id, job_id, lease, tail_line, attempt, time, level, logger, stream, message)
     SELECT column1, column2, column3, column4, column5, column6, column7, column8, column9, column10 FROM given(?)
   )sql",
          Given(lines, [](Given::Row& row, const NewLine& line) {
@@ -36,6 +36,7 @@ std::optional<std::int64_t> drop_before_window(Connection& db, const detail::Log
 }
 
 void store_progress(Writing& writing, const detail::LogUpdate& update) {
+  writing.mark_ranges_running();
   writing.db.run(R"sql(
     INSERT OR REPLACE INTO steps (job_id, name, kind, state, started_at, finished_at, value)
     SELECT id, ?3, 'checkpoint', 'succeeded', ?4, ?4, ?5 FROM jobs WHERE id = ?1 AND lease = ?2

@@ -19,27 +19,32 @@ struct Ending {
   const Outcome* outcome;
   RunOutcome how;
   JobState state;
+  bool was_in_range;  ///< So its row has yet to count the claim.
   bool is_kept;
   bool is_followed;  ///< By jobs whose payloads are made from its row.
 };
 
 std::vector<Ending> accept_outcomes(Writing& writing, std::span<const Outcome> outcomes,
                                     std::optional<RunOutcome> how, detail::Committed& committed) {
-  const Given leases(outcomes, [](Given::Row& row, const Outcome& each) {
-    row.set(each.lease.job.job_id, each.lease.number);
+  static const std::string sql = RangeClaims::in_sql(R"sql(
+    SELECT state IS 'running' AND lease = column2, id <= column3 AND ${fits a range}, cancelling, awaited
+    FROM given(?) LEFT JOIN jobs ON id = column1
+  )sql");
+  const Given leases(outcomes, [&](Given::Row& row, const Outcome& each) {
+    const detail::Lease& lease = each.lease;
+    row.set(lease.job.job_id, lease.number,
+            lease.number == 1 ? writing.ranges().last_id(lease.job.worker) : 0);
   });
-  Rows rows = writing.db.query(R"sql(
-    SELECT state IS 'running' AND lease = column2, cancelling, awaited FROM given(?) LEFT JOIN jobs ON id = column1
-  )sql",
-                               leases);
+  Rows rows = writing.db.query(sql.c_str(), leases);
 
   std::vector<Ending> endings;
   endings.reserve(outcomes.size());
-  bool holds = false;
+  bool is_marked = false;
+  bool is_in_range = false;
   bool cancelling = false;
   bool awaited = false;
-  for (std::size_t i = 0; rows.next(holds, cancelling, awaited); ++i) {
-    if (!holds) {
+  for (std::size_t i = 0; rows.next(is_marked, is_in_range, cancelling, awaited); ++i) {
+    if (!is_marked && !is_in_range) {
       committed.refused.push_back(i);
       continue;
     }
@@ -49,7 +54,7 @@ std::vector<Ending> accept_outcomes(Writing& writing, std::span<const Outcome> o
       state = JobState::cancelled;
       committed.cancelled.push_back(i);
     }
-    endings.push_back({&outcome, how.value_or(detail::in_history(outcome.kind)), state,
+    endings.push_back({&outcome, how.value_or(detail::in_history(outcome.kind)), state, is_in_range,
                        !detail::is_final(state) || awaited || writing.rules.keep.of(state) > Duration::zero(),
                        !writing.rules.followers_of(outcome.lease.job.worker, state).empty()});
   }
@@ -66,20 +71,22 @@ std::vector<Ending> those(const std::vector<Ending>& endings, Predicate is_wante
 void update_jobs(Writing& writing, const std::vector<Ending>& endings) {
   if (endings.empty()) return;
   writing.db.run(R"sql(
-    WITH run (job_id, state, uncounted, retry_at, started_at, finished_at, result, error) AS (
-      SELECT column1, column2, column3, column4, column5, column6, column7, column8 FROM given(?))
-    UPDATE jobs SET state = run.state, cancelling = 0, attempts = attempts - uncounted,
-                    run_at = coalesce(retry_at, run_at),
-                    started_at = coalesce(run.started_at, (SELECT max(started_at) FROM runs WHERE job_id = id)),
-                    finished_at = run.finished_at, result = run.result,
-                    error = iif(run.state = 'succeeded', NULL, coalesce(run.error, jobs.error))
+    WITH run (job_id, lease, state, more_attempts, retry_at, started_at, finished_at, result, error) AS (
+      SELECT column1, column2, column3, column4, column5, column6, column7, column8, column9 FROM given(?))
+    UPDATE OR FAIL jobs
+    SET state = run.state, lease = run.lease, cancelling = 0, attempts = attempts + more_attempts,
+        run_at = coalesce(retry_at, run_at),
+        started_at = coalesce(run.started_at, (SELECT max(started_at) FROM runs WHERE job_id = id)),
+        finished_at = run.finished_at, result = run.result,
+        error = iif(run.state = 'succeeded', NULL, coalesce(run.error, jobs.error))
     FROM run WHERE id = job_id
   )sql",
                  Given(endings, [&](Given::Row& row, const Ending& each) {
                    const Outcome& outcome = *each.outcome;
                    const bool is_final = detail::is_final(each.state);
-                   row.set(each.job().job_id, each.state,
-                           is_final ? !each.ran() : outcome.kind != Kind::failed,
+                   const bool is_uncounted = is_final ? !each.ran() : outcome.kind != Kind::failed;
+                   row.set(each.job().job_id, outcome.lease.number, each.state,
+                           int{each.was_in_range} - int{is_uncounted},
                            only_if(each.state == JobState::scheduled, outcome.retry_at),
                            only_if(each.ran(), outcome.started_at),
                            only_if(is_final, each.ran() ? outcome.finished_at : writing.now),
@@ -165,10 +172,12 @@ void store_endings(Writing& writing, const std::vector<Ending>& endings) {
   tell_workflows(writing, endings);
   erase_jobs(writing, those(endings, [](const Ending& each) { return !each.is_kept && !each.is_followed; }));
   update_jobs(writing, those(endings, [](const Ending& each) { return each.is_kept || each.is_followed; }));
-  add_history(writing.db, those(endings, [](const Ending& each) { return each.is_kept && each.ran(); }));
+  add_history(writing.db, those(endings, [](const Ending& each) {
+                return each.is_kept && each.ran() && !detail::is_told_by_job(*each.outcome);
+              }));
   note_last_runs(writing.db, endings);
   for (const Ending& each : endings) {
-    writing.count(each.job().worker, JobState::running, -1);
+    writing.count(each.job().worker, each.was_in_range ? JobState::ready : JobState::running, -1);
     if (each.is_kept) writing.count(each.job().worker, each.state, +1);
     if (each.state == JobState::ready) writing.newly_ready.push_back(each.job().job_id);
     if (each.state == JobState::waiting) suspend(writing, each.job().job_id, each.outcome->awaited);

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "store/job_fields.hpp"
+#include "store/sqlite/range_claims.hpp"
 
 namespace jobkeel::sqlite {
 namespace {
@@ -34,14 +35,17 @@ std::optional<detail::JobWithHistory> find(Connection& db, JobId id, std::size_t
   const auto snapshot = Transaction::for_reading(db);
   std::optional<detail::JobWithHistory> job = read_job(db, id);
   if (!job) return std::nullopt;
-  auto lease = db.value<std::int64_t>("SELECT lease FROM jobs WHERE id = ?", id);
+  RangeClaims(db).show_if_running(*job);
+  // The row of a job in a range has yet to count its first claim.
+  const auto last_lease = db.value<std::int64_t>("SELECT max(lease, 1) FROM jobs WHERE id = ?", id);
 
   auto ends = log_ends(db, id, log_lines);
-  if (job->state == JobState::running) job->log_end = std::move(ends[lease]);
+  if (job->state == JobState::running) job->log_end = std::move(ends[last_lease]);
   Rows rows = db.query(
       "SELECT lease, attempt, outcome, started_at, finished_at, error, node, cpu_time, peak_memory FROM runs "
       "WHERE job_id = ? ORDER BY lease",
       id);
+  std::int64_t lease = 0;
   std::string outcome;
   detail::RunUsage usage;
   for (JobRun run; rows.next(lease, run.attempt, outcome, run.started_at, run.finished_at, run.error,
@@ -50,12 +54,24 @@ std::optional<detail::JobWithHistory> find(Connection& db, JobId id, std::size_t
     run.outcome = detail::enum_named<RunOutcome>(outcome).value_or(RunOutcome::failed);
     job->history.push_back({run, std::move(ends[lease])});
   }
+  detail::add_run_told_by_job(*job, std::nullopt, std::move(ends[last_lease]));
   return job;
 }
 
 std::vector<detail::JobCount> counts(Connection& db) {
+  static const std::string sql = RangeClaims::in_sql(R"sql(
+    WITH in_ranges (worker, count) AS MATERIALIZED (
+      SELECT worker, (SELECT count(*) FROM jobs INDEXED BY jobs_queue
+                      WHERE jobs.worker = ranges.worker AND id <= last_id AND ${fits a range})
+      FROM (SELECT worker, max(last_id) AS last_id FROM range_claims GROUP BY worker) ranges)
+    SELECT worker, state, sum(count)
+    FROM (SELECT worker, state, count FROM counts
+          UNION ALL SELECT worker, 'ready', -count FROM in_ranges
+          UNION ALL SELECT worker, 'running', count FROM in_ranges)
+    GROUP BY worker, state HAVING sum(count) > 0
+  )sql");
   std::vector<detail::JobCount> counts;
-  Rows rows = db.query("SELECT worker, state, count FROM counts WHERE count > 0");
+  Rows rows = db.query(sql.c_str());
   std::string state;
   for (detail::JobCount row; rows.next(row.worker, state, row.count);) {
     if (const auto known = detail::enum_named<JobState>(state))

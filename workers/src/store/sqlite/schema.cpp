@@ -44,8 +44,10 @@ detail::StoreFormat checked_format(Connection& connection, std::size_t latest) {
 
 void configure(Connection& connection) {
   connection.allow_checkpoint_on_close();
+  // The page size takes effect only in a new file. Twice the usual halves the system calls of a large commit.
   connection.run_script(
-      "PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 16777216");
+      "PRAGMA page_size = 8192; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY; PRAGMA "
+      "journal_size_limit = 16777216");
   connection.use_write_ahead_log();
 }
 

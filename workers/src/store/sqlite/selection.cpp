@@ -3,15 +3,17 @@
 
 #include "store/job_fields.hpp"
 #include "store/sqlite/queries.hpp"
+#include "store/sqlite/range_claims.hpp"
 
 /// The statements that a search is made of.
 
 namespace jobkeel::sqlite {
 namespace {
 
+/// Both leave out the jobs in ranges, up to ?6.
 constexpr const char* newest_of_a_queue = R"sql(
   SELECT id FROM jobs INDEXED BY jobs_queue
-  WHERE worker = ?1 AND state = ?2 AND priority = 0 AND id < ?3 AND id > ?4
+  WHERE worker = ?1 AND state = ?2 AND priority = 0 AND id < ?3 AND id > ?4 AND NOT (id <= ?6 AND ${fits a range})
   UNION ALL
   SELECT id FROM jobs INDEXED BY jobs_prioritised
   WHERE worker = ?1 AND state = ?2 AND priority <> 0 AND id < ?3 AND id > ?4
@@ -20,7 +22,7 @@ constexpr const char* newest_of_a_queue = R"sql(
 
 constexpr const char* oldest_of_a_queue = R"sql(
   SELECT id FROM jobs INDEXED BY jobs_queue
-  WHERE worker = ?1 AND state = ?2 AND priority = 0 AND id > ?3 AND id < ?4
+  WHERE worker = ?1 AND state = ?2 AND priority = 0 AND id > ?3 AND id < ?4 AND NOT (id <= ?6 AND ${fits a range})
   UNION ALL
   SELECT id FROM jobs INDEXED BY jobs_prioritised
   WHERE worker = ?1 AND state = ?2 AND priority <> 0 AND id > ?3 AND id < ?4
@@ -29,7 +31,11 @@ constexpr const char* oldest_of_a_queue = R"sql(
 
 std::vector<std::string> workers_with_jobs(Connection& db, JobState state) {
   std::vector<std::string> workers;
-  Rows rows = db.query("SELECT worker FROM counts WHERE state = ? AND count > 0", state);
+  Rows rows = db.query(R"sql(
+    SELECT worker FROM counts WHERE state = ?1 AND count > 0
+    UNION SELECT worker FROM range_claims WHERE ?1 = 'running'
+  )sql",
+                       state);
   for (std::string worker; rows.next(worker);) workers.push_back(worker);
   return workers;
 }
@@ -53,13 +59,20 @@ std::vector<JobId> select_jobs(Connection& db, const detail::JobRange& range) {
                            start, range.limit));
   }
 
+  static const std::string newest = RangeClaims::in_sql(newest_of_a_queue);
+  static const std::string oldest = RangeClaims::in_sql(oldest_of_a_queue);
+  const RangeClaims claims(db);
   std::vector<JobId> ids;
   for (const JobState state : detail::enum_values<JobState>) {
     if (!range.states.empty() && std::ranges::count(range.states, state) == 0) continue;
     for (const std::string& name : range.worker ? std::vector{*range.worker} : workers_with_jobs(db, state)) {
-      Rows rows = db.query(newest_first ? newest_of_a_queue : oldest_of_a_queue, name, state, start, end,
-                           range.limit);
+      Rows rows = db.query((newest_first ? newest : oldest).c_str(), name, state, start, end, range.limit,
+                           state == JobState::ready ? claims.last_id(name) : 0);
       for (JobId id = 0; rows.next(id);) ids.push_back(id);
+      if (state == JobState::running) {
+        std::ranges::copy_if(claims.jobs_of(name), std::back_inserter(ids),
+                             [&](JobId id) { return newest_first ? id < start : id > start; });
+      }
       std::ranges::sort(ids, [newest_first](JobId a, JobId b) { return newest_first ? a > b : a < b; });
       if (ids.size() < range.limit) continue;
       ids.resize(range.limit);
@@ -77,9 +90,13 @@ std::vector<JobId> job_ids(Connection& db, const detail::JobRange& range) {
 std::vector<detail::JobWithHistory> job_rows(Connection& db, std::span<const JobId> ids) {
   static const std::string sql = detail::with_job_fields(
       "SELECT ${job in full}, ${progress} FROM given(?) CROSS JOIN jobs ON id = column1");
+  const auto snapshot = Transaction::for_reading(db);
   const Given wanted(ids);
   Rows rows = db.query(sql.c_str(), wanted);
-  return detail::read_job_rows(rows, ids.size());
+  std::vector<detail::JobWithHistory> jobs = detail::read_job_rows(rows, ids.size());
+  const RangeClaims claims(db);
+  for (detail::JobWithHistory& job : jobs) claims.show_if_running(job);
+  return jobs;
 }
 
 std::vector<JobId> unfinished_among(Connection& db, std::span<const JobId> ids) {

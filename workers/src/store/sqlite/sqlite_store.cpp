@@ -36,7 +36,9 @@ class SqliteStore final : public Store {
 
   void follow(StoreRules rules) override { rules_.set(std::move(rules)); }
 
-  Committed commit(const Batch& batch) override { return write(batch.now, sqlite::apply, batch); }
+  Committed commit(const Batch& batch) override {
+    return write_beside_ranges(batch.now, sqlite::apply, batch);
+  }
 
   std::vector<Outcome> recover(TimePoint now, const CrashReport& report) override {
     if (read(sqlite::has_limit_waiters)) write(now, sqlite::forget_limit_waiters);
@@ -46,6 +48,13 @@ class SqliteStore final : public Store {
   }
 
   std::optional<std::string> trouble() const override { return files_.loss(); }
+
+  void release_memory() override {
+    for (SharedConnection* each : {&writer_, &reader_}) {
+      const auto turn = each->take_turn();
+      each->db.release_memory();
+    }
+  }
 
   void cancel_expired(TimePoint now) override {
     const auto is_due = [now](const auto& expiry) { return expiry.second <= now; };
@@ -59,7 +68,7 @@ class SqliteStore final : public Store {
     // A deletion needs room in the write-ahead log, so on a full disk it takes smaller steps.
     for (std::size_t max_jobs = sqlite::max_pruned_jobs;; max_jobs /= 10) {
       try {
-        return write(now, sqlite::prune, max_jobs);
+        return write_beside_ranges(now, sqlite::prune, max_jobs);
       } catch (const sqlite::DiskFull&) {
         if (max_jobs == 1) throw;
       }
@@ -72,7 +81,7 @@ class SqliteStore final : public Store {
   }
 
   void put_tallies(std::span<const TallyRecord> records, TimePoint now) override {
-    write(now, [&](sqlite::Writing& writing) {
+    write_beside_ranges(now, [&](sqlite::Writing& writing) {
       sqlite::put_tallies(writing, records);
       return true;
     });
@@ -149,6 +158,17 @@ class SqliteStore final : public Store {
   template <class Function, class... Args>
   std::invoke_result_t<Function, sqlite::Writing&, const Args&...> write(TimePoint now, Function function,
                                                                          const Args&... args) {
+    return write_beside_ranges(now, [&](sqlite::Writing& writing) {
+      writing.mark_ranges_running();
+      return function(writing, args...);
+    });
+  }
+
+  /// For a write that knows of RangeClaims, or touches no unfinished job.
+  template <class Function, class... Args>
+  std::invoke_result_t<Function, sqlite::Writing&, const Args&...> write_beside_ranges(TimePoint now,
+                                                                                       Function function,
+                                                                                       const Args&... args) {
     return despite_damage([&] {
       const auto turn = writer_.take_turn();
       const auto rules = rules_.get();

@@ -100,6 +100,7 @@ detail::Signalled::Fate fate_of_signal(Writing& writing, JobId id, const std::st
 void store_steps(Writing& writing, std::span<const StepWrite> writes, detail::Committed& committed) {
   if (writes.empty()) return;
   writing.lock_out_format_1();
+  writing.mark_ranges_running();
   const std::vector<const StepWrite*> accepted = accept_steps(writing.db, writes, committed);
   insert_steps(writing, accepted);
   for (const StepWrite* write : accepted) follow_step(writing, *write);

@@ -11,7 +11,8 @@ namespace {
 
 std::string insertion_into_jobs(const std::string& columns) {
   const auto count = static_cast<std::size_t>(std::ranges::count(columns, ',')) + 1;
-  return "INSERT INTO jobs (" + columns + ") SELECT " + Given::first_columns(count) + " FROM given(?)";
+  return "INSERT OR FAIL INTO jobs (" + columns + ") SELECT " + Given::first_columns(count) +
+         " FROM given(?)";
 }
 
 }  // namespace

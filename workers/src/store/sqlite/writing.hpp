@@ -5,16 +5,28 @@
 #include <set>
 #include <span>
 
-#include "store/sqlite/connection.hpp"
+#include "store/sqlite/range_claims.hpp"
 
 namespace jobkeel::sqlite {
 
 /// One write transaction, with the steps that every kind of write shares: how a job enters the store, and
 /// what follows when it finishes. It sums their effect on the counts, and stores that once.
+///
+/// Any error rolls back the whole transaction. So the statements for many rows say `OR FAIL`, which spares
+/// SQLite the copy of each page that it would keep to undo that one statement.
 class Writing {
  public:
   Writing(Connection& connection, const detail::StoreRules& store_rules, TimePoint time)
-      : db(connection), rules(store_rules), now(time), transaction_(Transaction::for_writing(connection)) {}
+      : db(connection),
+        rules(store_rules),
+        now(time),
+        transaction_(Transaction::for_writing(connection)),
+        ranges_(connection) {}
+
+  RangeClaims& ranges() { return ranges_; }
+
+  /// From here on, the row of every running job says that it is.
+  void mark_ranges_running() { ranges_.mark_running(*this); }
 
   /// `slot` is when a timed job should have been added.
   AddedJob add(const NewJob& job, std::optional<TimePoint> slot = {});
@@ -72,6 +84,7 @@ class Writing {
 
   std::optional<JobId> parent_;  ///< Of the jobs that are being added.
   Transaction transaction_;
+  RangeClaims ranges_;
   std::map<std::string, std::array<std::int64_t, detail::enum_values<JobState>.size()>> changes_;
 };
 

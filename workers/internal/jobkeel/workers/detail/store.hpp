@@ -105,6 +105,9 @@ class Store {
   /// Why a daemon that has joined can claim nothing just now. It does not block.
   virtual std::optional<std::string> trouble() const { return std::nullopt; }
 
+  /// Frees what a burst of work has left in the store's caches.
+  virtual void release_memory() {}
+
   /// Nothing for a store that has only one daemon.
   virtual std::optional<Cluster> cluster() { return std::nullopt; }
 

@@ -50,14 +50,15 @@ END $$;
 
 -- After a failover to a replica that was behind, the jobs that a node owns here are not the ones that it runs.
 -- So they are left for recovery, and the node is told.
-CREATE FUNCTION has_gone_back_v2(commit_writer bigint, last_receipt bigint) RETURNS boolean LANGUAGE plpgsql AS $$
+CREATE FUNCTION has_gone_back_v2(node_id bigint, commit_writer bigint, last_receipt bigint) RETURNS boolean
+LANGUAGE plpgsql AS $$
 BEGIN
   IF last_receipt <= coalesce((SELECT number FROM receipts WHERE writer = commit_writer), 0) THEN
     RETURN false;
   END IF;
   UPDATE jobs SET owner = 0
   WHERE worker = ANY (ARRAY(SELECT worker FROM counts WHERE state = 'running')) AND state = 'running'
-    AND owner = commit_writer;
+    AND owner = node_id;
   PERFORM leave_receipt_v2(commit_writer, last_receipt);
   RETURN true;
 END $$;

@@ -3,7 +3,7 @@
 CREATE TYPE claimed_v2 AS (${claimed job with types}, address tid);
 
 -- The commit that makes a claim.
-CREATE TYPE claimant_v2 AS (writer bigint, commit_number bigint, node_name text, moment timestamptz);
+CREATE TYPE claimant_v2 AS (node_id bigint, writer bigint, commit_number bigint, node_name text, moment timestamptz);
 
 CREATE FUNCTION start_jobs_v2(claimant claimant_v2, terms claim_terms_v2, places tid[]) RETURNS SETOF claimed_v2
 LANGUAGE plpgsql AS $$
@@ -11,7 +11,7 @@ BEGIN
   IF places <> '{}' THEN
     PERFORM leave_receipt_v2(claimant.writer, claimant.commit_number);
     RETURN QUERY
-      UPDATE jobs SET state = 'running', owner = claimant.writer, attempts = attempts + 1, lease = lease + 1,
+      UPDATE jobs SET state = 'running', owner = claimant.node_id, attempts = attempts + 1, lease = lease + 1,
                       started_at = claimant.moment, dies_if_interrupted = terms.dies
       WHERE ctid = ANY (places)
       RETURNING ${claimed job}, ctid;
@@ -170,7 +170,7 @@ BEGIN
     PERFORM ask_again_v2(queue, instant);
   END IF;
   IF terms.has_new_terms THEN
-    PERFORM leave_limits_v2(instant, claimant.writer, queue);
+    PERFORM leave_limits_v2(instant, claimant.node_id, queue);
   END IF;
 
   IF wanted > 0 THEN
@@ -182,8 +182,8 @@ BEGIN
     gathers_until := gathers_until_v2(terms, instant);
     wanted := (gathers_until IS NULL)::integer;
   END IF;
-  limits := read_limits_v2(instant, claimant.writer, terms.limits);
-  slots := least(wanted, allowed_by_limits_v2(limits, instant, claimant.writer, queue));
+  limits := read_limits_v2(instant, claimant.node_id, terms.limits);
+  slots := least(wanted, allowed_by_limits_v2(limits, instant, claimant.node_id, queue));
 
   IF slots > 0 AND terms.batch_size IS NULL THEN
     terms.most := slots;
@@ -199,7 +199,7 @@ BEGIN
   END IF;
 
   IF limits IS NOT NULL THEN
-    PERFORM settle_limits_v2(limits, instant, claimant.writer, queue, started,
+    PERFORM settle_limits_v2(limits, instant, claimant.node_id, queue, started,
                              slots < wanted AND started = slots
                              AND (SELECT true FROM jobs WHERE worker = queue AND state = 'ready' LIMIT 1) IS NOT NULL);
   END IF;

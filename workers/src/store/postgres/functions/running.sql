@@ -38,7 +38,7 @@ BEGIN
   END IF;
 END $$;
 
--- The next two look for a job at the address that its claim returned, which takes half the time of a look in the
+-- The next three look for a job at the address that its claim returned, which takes half the time of a look in the
 -- index. The `+ 0` keeps the planner from reading that whole index instead. A recovery has no `claimant`.
 
 -- Deletes finished jobs that the rules neither keep nor have any use for, and returns their places.
@@ -54,6 +54,29 @@ BEGIN
     RETURNING run.place)
   SELECT coalesce(array_agg(place), '{}') INTO dropped FROM gone;
   RETURN dropped;
+END $$;
+
+-- The same for successes that are kept. endings.hpp says why they get no row in `runs`. A node of format 1 would miss
+-- that row, so beside one of those this leaves them all to end_runs_v2().
+CREATE FUNCTION keep_successes_v2(claimant bigint, places integer[], addresses tid[], ids bigint[], leases bigint[],
+                                  starts timestamptz[], ends timestamptz[], results text[])
+RETURNS integer[] LANGUAGE plpgsql AS $$
+DECLARE
+  node_name CONSTANT text := (SELECT name FROM nodes WHERE id = claimant);
+  kept integer[];
+BEGIN
+  IF EXISTS (SELECT FROM nodes WHERE format < 2 AND lease_until > now()) THEN
+    RETURN '{}';
+  END IF;
+  WITH changed AS (
+    UPDATE jobs SET state = 'succeeded', owner = NULL, cancelling = false, started_at = run.started_at,
+                    finished_at = run.finished_at, result = run.result, error = NULL, succeeded_on = node_name
+    FROM (SELECT unnest(places), unnest(ids), unnest(leases), unnest(starts), unnest(ends), unnest(results))
+           run (place, job_id, lease, started_at, finished_at, result)
+    WHERE jobs.ctid = ANY (addresses) AND id + 0 = run.job_id AND jobs.lease = run.lease AND owner = claimant
+    RETURNING run.place)
+  SELECT coalesce(array_agg(place), '{}') INTO kept FROM changed;
+  RETURN kept;
 END $$;
 
 CREATE TYPE outcome_v2 AS (

@@ -1,7 +1,8 @@
 -- Nodes of format 1 go on working beside this, so format.oldest_reader stays 1. No statement here rewrites a table's
 -- rows, and only the three new indexes of `jobs` read them.
 
-ALTER TABLE jobs ADD COLUMN meta text, ADD COLUMN parent_id bigint;
+ALTER TABLE jobs ADD COLUMN meta text, ADD COLUMN parent_id bigint,
+                 ADD COLUMN succeeded_on text;  -- the node, if that run has no row in `runs`
 ALTER TABLE runs ADD COLUMN node        text,
                  ADD COLUMN cpu_time    bigint,  -- in microseconds
                  ADD COLUMN peak_memory bigint;  -- in bytes

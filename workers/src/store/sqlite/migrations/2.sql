@@ -114,6 +114,14 @@ CREATE TABLE limit_waiters (
 -- The running jobs that take no slot, because they are in another job's batch. A row may outlast its lease.
 CREATE TABLE companions (job_id INTEGER PRIMARY KEY, lease INTEGER NOT NULL) STRICT;
 
+-- range_claims.hpp says what these are. A build of format 1 takes their jobs for ready, and runs them again.
+CREATE TABLE range_claims (
+  worker     TEXT    NOT NULL,
+  last_id    INTEGER NOT NULL,
+  claimed_at INTEGER NOT NULL,
+  PRIMARY KEY (worker, last_id)
+) STRICT, WITHOUT ROWID;
+
 -- store_queries.hpp and worker_records.hpp say what these are.
 ALTER TABLE workers ADD COLUMN last_success_at INTEGER;
 ALTER TABLE workers ADD COLUMN held_up_by      INTEGER;  -- the job that firings were last skipped for

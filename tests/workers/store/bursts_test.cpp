@@ -1,0 +1,147 @@
+#include <catch2/catch.hpp>
+
+#include "workers/store/any_store.hpp"
+
+/// Each store has a quicker way with many plain jobs at once, which no caller may notice.
+
+namespace jobkeel::test {
+namespace {
+
+struct Burst : AnyStore {
+  std::vector<JobId> add_many(std::size_t count) {
+    std::vector<JobId> ids;
+    for (const AddedJob& added :
+         store->commit({.now = now, .additions = std::vector<NewJob>(count, {"a"})}).added)
+      ids.push_back(added.id);
+    return ids;
+  }
+
+  static std::vector<JobId> ids_of(const std::vector<ClaimedJob>& jobs) {
+    std::vector<JobId> ids(jobs.size());
+    std::ranges::transform(jobs, ids.begin(), [](const ClaimedJob& each) { return each.lease.job.job_id; });
+    return ids;
+  }
+
+  /// Checks that the list and the count agree.
+  std::vector<JobId> all_in(JobState state) {
+    std::vector<JobId> ids = store->job_ids({{}, {state}, detail::JobOrder::oldest_first, {}, 1000});
+    std::int64_t counted = 0;
+    for (const detail::JobCount& count : store->counts()) counted += count.state == state ? count.count : 0;
+    CHECK(counted == std::ssize(ids));
+    for (const Job& row : store->job_rows(ids)) REQUIRE(row.state == state);
+    return ids;
+  }
+};
+
+}  // namespace
+
+TEST_CASE_METHOD(Burst, "Every query shows the jobs of a large claim as running, since that claim") {
+  const std::vector<JobId> ids = add_many(100);
+  const TimePoint first_claim = now;
+  claim(40);
+  now += 1s;
+  CHECK(ids_of(claim(40)) == std::vector(ids.begin() + 40, ids.begin() + 80));
+
+  for (int round = 0; round < 2; ++round) {
+    CHECK(all_in(JobState::running) == std::vector(ids.begin(), ids.begin() + 80));
+    CHECK(all_in(JobState::ready) == std::vector(ids.begin() + 80, ids.end()));
+    CHECK(store->job_ids({"a", {JobState::running}, detail::JobOrder::newest_first, ids[50], 2}) ==
+          std::vector{ids[49], ids[48]});
+    CHECK(job(ids[39]).attempts == 1);
+    CHECK(job(ids[39]).started_at == first_claim);
+    CHECK(job(ids[40]).started_at == now);
+    CHECK(store->workers().at(0).oldest_ready.value().job_id == ids[80]);
+    store->set_paused("other", false);  // Any other write, after which all of that still holds.
+  }
+}
+
+TEST_CASE_METHOD(Burst, "A large claim does not hide an older job that becomes ready after it") {
+  const JobId delayed = add({"a", {}, {.delay = 5s}});
+  add({"a", {}, {.key = "k"}});
+  const JobId behind_key = add({"a", {}, {.key = "k"}});
+  const std::vector<JobId> ids = add_many(100);
+  const std::vector<ClaimedJob> first = claim(50);
+  finish(first[0], Kind::succeeded);
+  finish(first[1], Kind::released);
+  now += 5s;
+
+  std::vector<JobId> expected{delayed, behind_key, ids[0]};
+  expected.insert(expected.end(), ids.begin() + 49, ids.end());
+  CHECK(ids_of(claim(100)) == expected);
+  CHECK(claim(100).empty());
+}
+
+TEST_CASE_METHOD(Burst,
+                 "An outcome leaves a job of a large claim as it leaves a job that was claimed alone") {
+  const Kind kind = GENERATE(Kind::succeeded, Kind::failed, Kind::dead, Kind::postponed, Kind::cancelled,
+                             Kind::interrupted, Kind::released);
+  add_many(50);
+  const std::array jobs{claim(1).at(0), claim(49).at(0)};
+  std::vector<std::string> results;
+  for (const ClaimedJob& each : jobs) {
+    CHECK(finish(each, kind));
+    CHECK_FALSE(finish(each, kind));
+    detail::JobWithHistory stored = job(each.lease.job.job_id);
+    stored.id = 0;
+    stored.correlation_id.clear();
+    results.push_back(to_json(stored));
+  }
+  CHECK(results[1] == results[0]);
+  CHECK(all_in(JobState::running).size() == 48);
+}
+
+TEST_CASE_METHOD(Burst, "A job of a large claim can be cancelled, store a step, or be caught by a crash") {
+  const std::vector<JobId> ids = add_many(50);
+  const ClaimedJob last = claim(50).back();
+  SECTION("cancelled") {
+    CHECK(store->cancel({{}, ids.back()}, now).changed == 1);
+    CHECK(job(ids.back()).cancelling);
+  }
+  SECTION("a step") { CHECK(write_step(last, {.name = "first"})); }
+  SECTION("a limit that is new") {
+    add();
+    CHECK(claim(1, "a", {.most_running = 50}).empty());
+  }
+  SECTION("a crash") {
+    store = open();
+    CHECK(store->recover(now, {}).size() == 50);
+    CHECK(job(ids.back()).history.at(0).outcome == RunOutcome::crashed);
+    CHECK_FALSE(finish(last, Kind::succeeded));
+    CHECK(all_in(JobState::ready) == ids);
+  }
+}
+
+TEST_CASE_METHOD(Burst, "A commit of many outcomes and many claims does both") {
+  const std::vector<JobId> ids = add_many(250);
+  detail::Batch batch{.now = now, .claims = {{"a", 100}}};
+  for (const ClaimedJob& each : claim(100)) batch.outcomes.push_back(outcome_for(each, Kind::succeeded));
+  batch.outcomes[7].lease.number += 1;
+
+  const detail::Committed committed = store->commit(batch);
+  CHECK(committed.refused == std::vector<std::size_t>{7});
+  CHECK(ids_of(committed.granted.at(0).jobs) == std::vector(ids.begin() + 100, ids.begin() + 200));
+  CHECK(all_in(JobState::succeeded).size() == 99);
+  CHECK(all_in(JobState::running).size() == 101);
+}
+
+TEST_CASE_METHOD(Burst, "The history of a job that has succeeded ends with that run and its log") {
+  const JobId id = add();
+  finish(claim().at(0), Kind::failed);
+  now += 5s;
+  Outcome success = outcome_for(claim().at(0), Kind::succeeded);
+  success.finished_at += 2s;
+  store->commit(
+      {.now = now,
+       .logs = {{.job_id = id, .lease = 2, .head = {{.job_id = id, .attempt = 2, .message = "done"}}}},
+       .outcomes = {success}});
+
+  const std::vector<detail::RunWithLog> history = store->find(id, 5).value().history;
+  REQUIRE(history.size() == 2);
+  CHECK(history[1].attempt == 2);
+  CHECK(history[1].outcome == RunOutcome::succeeded);
+  CHECK(history[1].started_at == now);
+  CHECK(history[1].finished_at == now + 2s);
+  CHECK(history[1].log_end == std::vector<std::string>{"done"});
+}
+
+}  // namespace jobkeel::test
