@@ -35,10 +35,10 @@ struct Accepted {
 };
 BOOST_DESCRIBE_STRUCT(Accepted, (), (id))
 
-struct AwaitedBatch : detail::Enqueued {
+struct AwaitedJobs : detail::Enqueued {
   std::vector<Json> jobs;  ///< Null for one that cannot be read.
 };
-BOOST_DESCRIBE_STRUCT(AwaitedBatch, (detail::Enqueued), (jobs))
+BOOST_DESCRIBE_STRUCT(AwaitedJobs, (detail::Enqueued), (jobs))
 
 std::optional<std::string> idempotency_key_of(const IncomingRequest& request) {
   const std::optional<std::string_view> key = request.header("Idempotency-Key");
@@ -112,7 +112,7 @@ class Intake {
  private:
   asio::awaitable<Reply> await_batch(const std::string& enqueued, Duration wait,
                                      const Exchange& exchange) const {
-    AwaitedBatch batch{from_json<detail::Enqueued>(enqueued), {}};
+    AwaitedJobs batch{from_json<detail::Enqueued>(enqueued), {}};
     co_await waits_->async_wait(batch.ids, wait, exchange);
     Reply reply;
     for (const JobId id : batch.ids) {
@@ -217,7 +217,7 @@ void add_enqueue_routes(Routes& routes, Resolver& root, const std::shared_ptr<Jo
                     .path = "/v1/jobs",
                     .handle = [intake](Exchange& exchange) { return intake.enqueue_many(exchange); },
                     .description = {"Add several jobs, all or none", nullptr, schema_of<detail::Enqueue>,
-                                    schema_of<detail::Enqueued>, 202, true, schema_of<AwaitedBatch>},
+                                    schema_of<detail::Enqueued>, 202, true, schema_of<AwaitedJobs>},
                     .operation = detail::Enqueue::name,
                     .ability = detail::Ability::enqueue});
   routes.push_back(

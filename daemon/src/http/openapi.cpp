@@ -1,5 +1,6 @@
 #include "http/openapi.hpp"
 
+#include <array>
 #include <map>
 
 #include <fmt/format.h>
@@ -21,8 +22,29 @@ constexpr std::string_view shared_responses = R"({"Problem": {
   "description": "An RFC 9457 problem document",
   "content": {"application/problem+json": {"schema": {"$ref": "#/components/schemas/Problem"}}}}})";
 
+/// The types whose C++ names would mean little in a generated client.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 6> public_names{{
+    {"jobkeel::detail::Changed", "JobChanges"},
+    {"jobkeel::detail::ChildView", "StepChild"},
+    {"jobkeel::detail::JobWithHistory", "JobDetails"},
+    {"jobkeel::detail::ReadyJob", "OldestJob"},
+    {"jobkeel::detail::RunWithLog", "JobRun"},
+    {"jobkeel::detail::StepView", "Step"},
+}};
+
 /// `JobPage` for `jobkeel::detail::JobPage`.
-std::string component_name(std::string_view type) { return std::string(type.substr(type.rfind(':') + 1)); }
+std::string component_name(std::string_view type) {
+  for (const auto& [internal, published] : public_names) {
+    if (type == internal) return std::string(published);
+  }
+  return std::string(type.substr(type.rfind(':') + 1));
+}
+
+/// The only step of the kind `cancel` is a hidden one, so no answer has that value.
+void drop_hidden_step_kind(Value& schema) {
+  for (Member& keyword : schema.members)
+    std::erase_if(keyword.value.items, [](const Value& kind) { return kind.text == "cancel"; });
+}
 
 /// An answer has every field, but a request may leave any to its default.
 enum class Direction { request, answer };
@@ -141,6 +163,7 @@ class OpenApiWriter {
     if (title == nullptr || title->kind != Value::Kind::string) return schema;
 
     const std::string name = component_name(title->text);
+    if (title->text == "jobkeel::detail::StepKind") drop_hidden_step_kind(schema);
     std::erase_if(schema.members, [&](const Member& keyword) {
       return keyword.key == "title" || (keyword.key == "required" && direction == Direction::request);
     });

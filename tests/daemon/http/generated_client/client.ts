@@ -22,7 +22,7 @@ const added = await api.POST('/v1/workers/{worker}/jobs', {
 });
 const id: number = dataOf(added).id;
 
-let job: Schemas['JobWithHistory'];
+let job: Schemas['JobDetails'];
 do {
   job = dataOf(await api.GET('/v1/jobs/{id}', { params: { path: { id } } }));
 } while (job.finished_at === null);
