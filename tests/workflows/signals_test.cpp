@@ -23,9 +23,8 @@ TEST_CASE("An early signal is kept, the first of a name wins, and one for a fini
   box.output_of(
       {"enqueue", "script", "--unique", "order-7", script({{Op::wait, "paid"}, {Op::wait, "sent"}}).text});
   CHECK(box.output_of({"signal", "1", "sent", "-"}, "20") == "signalled job 1\n");
-  CHECK(box.output_of({"signal", "1", "sent", "90", "--json"}) ==
-        R"({"id":1,"delivered":false,"outcome":"repeated"})"
-        "\n");
+  CHECK(box.output_of({"signal", "1", "sent", "90", "--json"}) == R"({"id":1,"delivered":false})"
+                                                                  "\n");
   CHECK_THAT(box.output_of({"signal", "1", "sent"}), Contains("already, and the first stands"));
   box.drain();
   CHECK(box.job(1)["state"] == "waiting");
@@ -57,8 +56,8 @@ TEST_CASE("A signal comes over HTTP, and one that is too late is refused") {
                  script({{Op::wait, "late", 1}, {Op::wait, "a"}, {Op::wait, "b/c"}}).text});
   wait_until("the second wait", [&] { return box.job(1)["waiting_for"] == "the signal a"; });
   CHECK_THAT(post(box, "/v1/jobs/1/signals/late", "5"), StartsWith("409") && Contains("timed out"));
-  CHECK(post(box, "/v1/jobs/1/signals/a", "20") == R"(200 {"id":1,"delivered":true,"outcome":"delivered"})");
-  CHECK(post(box, "/v1/jobs/1/signals/a", "90") == R"(200 {"id":1,"delivered":false,"outcome":"repeated"})");
+  CHECK(post(box, "/v1/jobs/1/signals/a", "20") == R"(200 {"id":1,"delivered":true})");
+  CHECK(post(box, "/v1/jobs/1/signals/a", "90") == R"(200 {"id":1,"delivered":false})");
   CHECK_THAT(post(box, "/v1/jobs/1/signals/b", "{"), StartsWith("400"));
   CHECK_THAT(post(box, "/v1/workers/script/signals/b%2Fc?unique=u", "300"), StartsWith("200"));
   CHECK(box.wait_for_state(1, "succeeded")["result"] == "319");

@@ -41,11 +41,11 @@ detail::SendSignal signal_in(const Options& options) {
 
 int signal(const Options& options) {
   const detail::SendSignal operation = signal_in(options);
-  const detail::SignalAnswer answer = Operator(options).execute(operation);
+  const detail::SignalReport answer = Operator(options).execute(operation);
   const std::string refusal = detail::why_undelivered({answer.outcome, answer.id}, operation.signal);
   // A repeat is no failure, so that a script can safely send a signal again.
   if (answer.outcome > detail::Signalled::Fate::repeated) throw std::runtime_error(refusal);
-  print(options.json       ? to_json(answer)
+  print(options.json       ? to_json<detail::SignalAnswer>(answer)
         : answer.delivered ? fmt::format("signalled job {}", answer.id)
                            : refusal);
   return 0;

@@ -73,7 +73,7 @@ bool Client::send_signal(std::optional<JobId> id, const UniqueJob* job, std::str
     operation.worker = job->worker;
     operation.unique = job->unique;
   }
-  const detail::SignalAnswer answer = operate(*this, operation);
+  const detail::SignalReport answer = operate(*this, operation);
   return detail::is_delivered({answer.outcome, answer.id}, operation.signal);
 }
 

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "control/dispatcher.hpp"
+#include "http/accepted.hpp"
 #include "http/job_waits.hpp"
 #include "http/route_table.hpp"
 #include "http/schema.hpp"
@@ -29,11 +30,6 @@ void unquote_documents(JobOptions& options) {
     }
   });
 }
-
-struct Accepted {
-  JobId id = 0;
-};
-BOOST_DESCRIBE_STRUCT(Accepted, (), (id))
 
 struct AwaitedJobs : detail::Enqueued {
   std::vector<Json> jobs;  ///< Null for one that cannot be read.
@@ -153,8 +149,7 @@ class Intake {
       // The job is stored, so no failure to read it may pass for a failure to add it.
       if (Reply job = co_await waits_->async_show(query, request); job.status < 300) reply = std::move(job);
     }
-    reply.headers = {{"Location", fmt::format("/v1/jobs/{}", added.front().id)},
-                     {"X-Job-Added", to_json(added.front().is_new)}};
+    reply.headers = headers_for_added_job(added.front().id, added.front().is_new);
     co_return reply;
   }
 

@@ -1,4 +1,5 @@
 #include "control/dispatcher.hpp"
+#include "http/accepted.hpp"
 #include "http/job_waits.hpp"
 #include "http/route_table.hpp"
 #include "http/schema.hpp"
@@ -132,6 +133,16 @@ asio::awaitable<Reply> perform(detail::Dispatcher& dispatcher, std::string_view 
   co_return reply;
 }
 
+asio::awaitable<Reply> fire_worker(detail::Dispatcher& dispatcher, IncomingRequest& request) {
+  std::string json = to_json(parameters_of<detail::Fire>(request));
+  Reply reply = co_await perform(dispatcher, detail::Fire::name, std::move(json), true, request);
+  if (reply.status != 200) co_return reply;
+  const auto enqueued = from_json<detail::Enqueued>(reply.body);
+  reply = Reply::json(Accepted{enqueued.ids.front()}, 202);
+  reply.headers = headers_for_added_job(enqueued.ids.front(), enqueued.added > 0);
+  co_return reply;
+}
+
 class OperationRoutes {
  public:
   OperationRoutes(Routes& routes, detail::Dispatcher& dispatcher)
@@ -165,7 +176,8 @@ class OperationRoutes {
 
 void add_operation_routes(Routes& routes, Resolver& root, const std::shared_ptr<JobWaits>& waits) {
   using namespace detail;
-  OperationRoutes api(routes, root.get<Dispatcher>());
+  auto& dispatcher = root.get<Dispatcher>();
+  OperationRoutes api(routes, dispatcher);
 
   api.add<GetStatus>("GET", "/v1/status", "The daemon, its services and every worker");
   api.add<Reload>("POST", "/v1/reload", "Reload the configuration");
@@ -199,7 +211,13 @@ void add_operation_routes(Routes& routes, Resolver& root, const std::shared_ptr<
                                 [](const OneWorker& one) { return SetPaused{one.worker, true}; });
   api.add<SetPaused, OneWorker>("POST", "/v1/workers/{worker}/resume", "Resume a worker",
                                 [](const OneWorker& one) { return SetPaused{one.worker, false}; });
-  api.add<Fire>("POST", "/v1/workers/{worker}/fire", "Add the job that a worker's schedule would add");
+  routes.push_back(
+      {.method = "POST",
+       .path = "/v1/workers/{worker}/fire",
+       .handle = [&dispatcher](Exchange& exchange) { return fire_worker(dispatcher, exchange.request); },
+       .description = {"Add the job that a worker's schedule would add", schema_of<Fire>, nullptr,
+                       schema_of<Accepted>, 202},
+       .operation = Fire::name});
   api.add<ListTimers>("GET", "/v1/workers/{worker}/timers", "How far a worker's timers have come").ability =
       Ability::read;
   api.add<GetPayloadLimit>("GET", "/v1/workers/{worker}/payload-limit", "The largest payload, in bytes")

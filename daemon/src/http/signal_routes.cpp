@@ -31,10 +31,10 @@ asio::awaitable<Reply> send_signal(detail::Dispatcher& dispatcher, detail::SendS
   const detail::Request call{detail::SendSignal::name, json, request.correlation_id, {}, &request};
   Reply reply = co_await dispatcher.async_answer(call);
   if (reply.status != 200) co_return reply;
-  const auto answer = from_json<detail::SignalAnswer>(reply.body);
+  const auto answer = from_json<detail::SignalReport>(reply.body);
   if (answer.outcome > detail::Signalled::Fate::repeated)
     throw Refusal(409, detail::why_undelivered({answer.outcome, answer.id}, operation.signal));
-  co_return reply;
+  co_return Reply::json<detail::SignalAnswer>(answer);
 }
 
 template <class Parameters>

@@ -68,13 +68,13 @@ GetPayloadLimit::Result GetPayloadLimitHandler::execute(const GetPayloadLimit& c
   return catalog.sections().store.max_payload.bytes;
 }
 
-SignalAnswer SendSignalHandler::execute(const SendSignal& command, Controls& controls,
+SignalReport SendSignalHandler::execute(const SendSignal& command, Controls& controls,
                                         const Permission& permission) {
   if (permission.is_limited())
     permission.require(command.id ? controls.existing_job(*command.id).worker : command.worker);
   const Signalled answer =
       controls.signal({command.id, command.worker, command.unique, command.signal, {command.payload}});
-  return {answer.id, answer.fate == Signalled::Fate::delivered, answer.fate};
+  return {{answer.id, answer.fate == Signalled::Fate::delivered}, answer.fate};
 }
 
 SettingsChange ReloadHandler::execute(const Reload& /*command*/, Reloader* reloader) {

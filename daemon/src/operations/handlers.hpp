@@ -48,7 +48,7 @@ struct WakeHandler {
 };
 
 struct SendSignalHandler {
-  SignalAnswer execute(const SendSignal& command, Controls& controls, const Permission& permission);
+  SignalReport execute(const SendSignal& command, Controls& controls, const Permission& permission);
 };
 
 struct CancelJobsHandler {

@@ -120,13 +120,18 @@ BOOST_DESCRIBE_STRUCT(ShowJob, (), (id, log_lines, steps))
 struct SignalAnswer {
   JobId id = 0;
   bool delivered = false;
+};
+BOOST_DESCRIBE_STRUCT(SignalAnswer, (), (id, delivered))
+
+/// Each front turns the outcome into its own kind of refusal, and shows users only the SignalAnswer.
+struct SignalReport : SignalAnswer {
   Signalled::Fate outcome = Signalled::Fate::delivered;
 };
-BOOST_DESCRIBE_STRUCT(SignalAnswer, (), (id, delivered, outcome))
+BOOST_DESCRIBE_STRUCT(SignalReport, (SignalAnswer), (outcome))
 
 struct SendSignal {
   static constexpr std::string_view name = "jobkeel.signal";
-  using Result = SignalAnswer;
+  using Result = SignalReport;
 
   std::optional<JobId> id;
   std::optional<std::string> worker;  ///< With `unique`, in place of the id.
