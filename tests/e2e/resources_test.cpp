@@ -53,7 +53,7 @@ TEST_CASE("A run records its CPU time, its peak memory and its node") {
   ::gethostname(machine.data(), machine.size() - 1);
   CHECK(box.job(1)["history.0.node"] == machine.data());
   CHECK(box.job(1).number("history.0.peak_memory") > 900'000'000);
-  CHECK_THAT(box.job(1)["history.0.cpu_time"], EndsWith("s") && !Catch::Equals("0s"));
+  CHECK(std::stod(box.job(1)["history.0.cpu_seconds"]) > 0);
   // Not the daemon's own size, which the kernel would report.
   CHECK(box.job(2).number("history.0.peak_memory") < 8'000'000);
   CHECK_THAT(box.output_of({"show", "1"}), Contains("of CPU, ") && Contains(" MiB, on "));

@@ -126,9 +126,9 @@ TEST_CASE("Output goes to a process's only job, and otherwise to the daemon's lo
   box.wait_for_state(first, "succeeded");
   box.wait_for_state(second, "succeeded");
   CHECK(column(box.logs(second), "level") == Strings{"warn"});
-  CHECK(box.job(second)["history.0.cpu_time"] == "null");
+  CHECK(box.job(second)["history.0.cpu_seconds"] == "null");
   CHECK(box.job(1).number("history.0.peak_memory") > 1'000'000);
-  CHECK(box.job(1)["history.0.cpu_time"] != "null");
+  CHECK(box.job(1)["history.0.cpu_seconds"] != "null");
 }
 
 TEST_CASE("Secrets are masked in all that a process says") {

@@ -46,7 +46,10 @@ std::string cost_text(const JobRun& run) {
   std::vector<std::string> parts;
   if (run.outcome != RunOutcome::crashed)
     parts.push_back("after " + detail::format_roughly(run.finished_at - run.started_at));
-  if (run.cpu_time) parts.push_back(detail::format_roughly(*run.cpu_time) + " of CPU");
+  if (run.cpu_seconds) {
+    const auto used = std::chrono::round<Duration>(std::chrono::duration<double>(*run.cpu_seconds));
+    parts.push_back(detail::format_roughly(used) + " of CPU");
+  }
   if (run.peak_memory)
     parts.push_back(fmt::format("{:.1f} MiB", static_cast<double>(*run.peak_memory) / mebibyte));
   if (run.node) parts.push_back("on " + *run.node);

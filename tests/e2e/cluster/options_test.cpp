@@ -70,8 +70,8 @@ TEST_CASE_METHOD(WithServer, "A run records its node and its usage, also one tha
   Node second = node("second", "  task: {run: sleep 1}", "2s");
   const Document job = second.start().wait_for_state(1, "succeeded");
   CHECK(column(job.list("history"), "node") == Strings{"first", "second"});
-  CHECK(job["history.0.cpu_time"] == "null");
-  CHECK(job["history.1.cpu_time"] != "null");
+  CHECK(job["history.0.cpu_seconds"] == "null");
+  CHECK(job["history.1.cpu_seconds"] != "null");
   CHECK(job.number("history.1.peak_memory") > 0);
 }
 

@@ -76,12 +76,12 @@ struct JobRun {
   TimePoint started_at;
   TimePoint finished_at;  ///< For a crash, when it was found.
   std::optional<std::string> error;
-  std::optional<std::string> node = {};   ///< With SQLite it is the machine, and only for a program's run.
-  std::optional<Duration> cpu_time = {};  ///< Of a program, as is the next.
+  std::optional<std::string> node = {};    ///< With SQLite it is the machine, and only for a program's run.
+  std::optional<double> cpu_seconds = {};  ///< Of a program, as is the next.
   std::optional<std::int64_t> peak_memory = {};  ///< In bytes.
 };
 BOOST_DESCRIBE_STRUCT(JobRun, (),
-                      (attempt, outcome, started_at, finished_at, error, node, cpu_time, peak_memory))
+                      (attempt, outcome, started_at, finished_at, error, node, cpu_seconds, peak_memory))
 
 enum class StepState {
   pending,  ///< Not begun: an undo command that is not yet needed, or a later step in YAML.
