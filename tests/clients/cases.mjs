@@ -74,7 +74,7 @@ const cases = {
     await job.cancelStep('long');
     await job.skipStep('skipped', 'not today');
     await job.failStep('failed', 'nor ever');
-    return [await job.catchCancel(), await job.stateOf('quick'), await job.stateOf('unknown')];
+    return [await job.catchCancel(), await job.stepState('quick'), await job.stepState('unknown')];
   },
   async side_by_side(job) {
     const [first, second] = [job.call('first', 'echo', 1), job.call('second', 'echo', 2)];

@@ -110,7 +110,7 @@ def graph(job):
     job.cancel_step("long")
     job.skip_step("skipped", "not today")
     job.fail_step("failed", "nor ever")
-    return [job.catch_cancel(), job.state_of("quick"), job.state_of("unknown")]
+    return [job.catch_cancel(), job.step_state("quick"), job.step_state("unknown")]
 
 
 def side_by_side(job):

@@ -54,10 +54,10 @@ std::vector<int> use_every_step(const Everything& /*command*/, jobkeel::Steps& s
                                       steps.start_sleep("deadline", 1h).name(),
                                       steps.start_wait<int>("stop", "stop-signal", 2h).name()};
   steps.wait_any(race);
-  steps.cancel("deadline");
-  steps.skip("skipped", "not needed");
-  steps.fail("failed", "only noted");
-  seen.push_back(steps.state_of("race") == jobkeel::StepState::succeeded);
+  steps.cancel_step("deadline");
+  steps.skip_step("skipped", "not needed");
+  steps.fail_step("failed", "only noted");
+  seen.push_back(steps.step_state("race") == jobkeel::StepState::succeeded);
   return seen;
 }
 

@@ -380,6 +380,14 @@ void import_rows(const Import& file, jobkeel::Steps& steps, jobkeel::WorkContext
   }
 }
 
+std::vector<Label> print_in_time(const Fulfil& order, jobkeel::Steps& steps) {
+  const auto labels = steps.start_each<Label>("labels", "printer", parcels_of(order));
+  steps.start_sleep("deadline", 10min);
+  steps.wait_any(std::vector<std::string>{"labels", "deadline"});
+  if (steps.step_state("labels") == jobkeel::StepState::running) steps.cancel_step("labels");
+  return labels.get();
+}
+
 }  // namespace workflows
 
 // batches.md

@@ -199,7 +199,7 @@ TEST_CASE_METHOD(WithSteps, "A job has at most ten thousand steps, and a step ha
       [](const Flow& flow, Steps& steps) -> std::string {
         if (flow.n == 1) return std::string(std::size_t{17} << 20U, 'x');
         if (flow.n == 2) steps.call_each("heavy", std::vector<Flow>(4, Flow{1}));
-        for (int step = 0;; ++step) steps.skip(std::to_string(step), {});
+        for (int step = 0;; ++step) steps.skip_step(std::to_string(step), {});
       },
       "store: {max_payload: 32MiB}");
   host->set_patience(10min);

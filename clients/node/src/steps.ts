@@ -101,7 +101,7 @@ export class Steps {
   }
 
   async startWait<Payload>(name: string, signal: string, timeout?: Duration): Promise<StepHandle<Payload | undefined>> {
-    await this.ask('wait', name, { signal, duration: timeout === undefined ? null : durationText(timeout) });
+    await this.ask('wait', name, { signal, timeout: timeout === undefined ? null : durationText(timeout) });
     return this.single(name);
   }
 
@@ -112,7 +112,7 @@ export class Steps {
 
   /** If the job ends dead or cancelled, these run as jobs, newest first. */
   async undoWith(name: string, worker: string, payload: unknown = {}): Promise<void> {
-    await this.ask('undo', name, { worker, value: payload });
+    await this.ask('undo', name, { worker, payload });
   }
 
   async save(name: string, value: unknown): Promise<void> {
@@ -125,7 +125,7 @@ export class Steps {
 
   // The rest is for a handler that keeps many steps going at once.
 
-  stateOf(name: string): Promise<string> {
+  stepState(name: string): Promise<string> {
     return this.ask('state', name);
   }
 

@@ -104,7 +104,7 @@ class Steps:
         self._single(name).result()
 
     def start_wait(self, name: str, signal: str, timeout: Duration | None = None) -> StepHandle:
-        self._ask("wait", name, signal=signal, duration=None if timeout is None else duration_text(timeout))
+        self._ask("wait", name, signal=signal, timeout=None if timeout is None else duration_text(timeout))
         return self._single(name)
 
     def wait_for(self, name: str, timeout: Duration | None = None) -> Any:
@@ -113,7 +113,7 @@ class Steps:
 
     def undo_with(self, name: str, worker: str, payload: Any = None) -> None:
         """If the job ends dead or cancelled, these run as jobs, newest first."""
-        self._ask("undo", name, worker=worker, value=payload_or_empty(payload))
+        self._ask("undo", name, worker=worker, payload=payload_or_empty(payload))
 
     def save(self, name: str, value: Any) -> None:
         self._ask("save", name, value=value)
@@ -123,7 +123,7 @@ class Steps:
 
     # The rest is for a handler that keeps many steps going at once.
 
-    def state_of(self, name: str) -> str:
+    def step_state(self, name: str) -> str:
         return str(self._ask("state", name))
 
     def wait_any(self, names: Iterable[str]) -> None:

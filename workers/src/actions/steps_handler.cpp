@@ -35,7 +35,7 @@ class WorkflowRun {
 
     std::vector<std::string> awaited = open_steps();
     if (!awaited.empty()) {
-      if (interruption == Interruption::none && steps_.state_of(deadline_step) == StepState::waiting)
+      if (interruption == Interruption::none && steps_.step_state(deadline_step) == StepState::waiting)
         awaited.emplace_back(deadline_step);
       steps_.wait_any(awaited);
     }
@@ -49,14 +49,14 @@ class WorkflowRun {
   std::vector<StepState> states() const {
     std::vector<StepState> all;
     all.reserve(workflow_.steps.size());
-    for (const StepSettings& step : workflow_.steps) all.push_back(steps_.state_of(step.name));
+    for (const StepSettings& step : workflow_.steps) all.push_back(steps_.step_state(step.name));
     return all;
   }
 
   std::vector<std::string> open_steps() const {
     std::vector<std::string> names;
     for (const StepSettings& step : workflow_.steps) {
-      const StepState state = steps_.state_of(step.name);
+      const StepState state = steps_.step_state(step.name);
       if (is_open(state) && state != StepState::pending) names.push_back(step.name);
     }
     return names;
@@ -69,31 +69,31 @@ class WorkflowRun {
       steps_.redo_on_retry(deadline_step);
       steps_.start_sleep(deadline_step, *timeout_);
     }
-    const bool is_late = steps_.state_of(deadline_step) == StepState::succeeded &&
+    const bool is_late = steps_.step_state(deadline_step) == StepState::succeeded &&
                          std::ranges::any_of(states(), [](StepState state) { return is_open(state); });
-    if (is_late || steps_.state_of(timeout_note) != StepState::pending)
+    if (is_late || steps_.step_state(timeout_note) != StepState::pending)
       return interrupt(timeout_note, Interruption::timeout);
     return Interruption::none;
   }
 
   /// Cancels the steps that are open when it is first noticed, and not those that tidy up afterwards.
   Interruption interrupt(const char* note, Interruption interruption) {
-    if (steps_.state_of(note) != StepState::pending) return interruption;
-    for (const std::string& name : open_steps()) steps_.cancel(name);
-    steps_.skip(note, {});
+    if (steps_.step_state(note) != StepState::pending) return interruption;
+    for (const std::string& name : open_steps()) steps_.cancel_step(name);
+    steps_.skip_step(note, {});
     return interruption;
   }
 
   void make(const StepGraph::Move& move) {
     const StepSettings& step = workflow_.steps[move.step];
-    if (!move.skipped_because.empty()) return steps_.skip(step.name, std::string(move.skipped_because));
+    if (!move.skipped_because.empty()) return steps_.skip_step(step.name, std::string(move.skipped_because));
     // A wait that has timed out begins anew at a retry, and one that was answered finds its signal again.
     if (move.is_provisional || step.wait_for) steps_.redo_on_retry(step.name);
     try {
       const std::optional<std::string> reason = why_not(step);
-      reason ? steps_.skip(step.name, *reason) : start(step);
+      reason ? steps_.skip_step(step.name, *reason) : start(step);
     } catch (const GiveUp& error) {
-      steps_.fail(step.name, error.what());
+      steps_.fail_step(step.name, error.what());
     }
   }
 
@@ -159,7 +159,7 @@ class WorkflowRun {
     std::string error = timeout_ ? "timed out after " + format_duration(*timeout_) : "timed out";
     for (const std::size_t place : workflow_.graph.order()) {
       const std::string& name = workflow_.steps[place].name;
-      if (steps_.state_of(name) == StepState::cancelled)
+      if (steps_.step_state(name) == StepState::cancelled)
         return fmt::format("{}, in the step {}", error, name);
     }
     return error;
@@ -169,7 +169,7 @@ class WorkflowRun {
   void refuse_failure() {
     for (const std::size_t place : workflow_.graph.order()) {
       const StepSettings& step = workflow_.steps[place];
-      if (!is_failure(steps_.state_of(step.name))) continue;
+      if (!is_failure(steps_.step_state(step.name))) continue;
       const auto failure = placeholders_.workflow().failure_of(step);
       // An operator has retried it since this run looked.
       if (!failure) throw RunLater(Duration::zero());
@@ -194,7 +194,7 @@ class WorkflowRun {
 
   Json result() {
     for (auto step = workflow_.steps.rbegin(); step != workflow_.steps.rend(); ++step) {
-      if (step->when == When::succeeded && steps_.state_of(step->name) == StepState::succeeded)
+      if (step->when == When::succeeded && steps_.step_state(step->name) == StepState::succeeded)
         return placeholders_.workflow().result_of(*step);
     }
     return {};

@@ -61,11 +61,13 @@ class MessageFields {
             .value = get<Json>("value"),
             .follow_ups = follow_ups(),
             .worker = get<std::string>("worker"),
+            .payload = get<Json>("payload"),
             .payloads = get<std::vector<Json>>("payloads"),
             .options = options_in(message_),
             .duration = duration("duration"),
             .until = get<std::optional<TimePoint>>("until"),
             .signal = get<std::optional<std::string>>("signal"),
+            .timeout = duration("timeout"),
             .names = get<std::vector<std::string>>("names"),
             .reason = get<std::string>("reason")};
   }

@@ -73,11 +73,13 @@ struct StepRequest {
   Json value;
   std::vector<FollowUp> follow_ups;
   std::string worker;
+  Json payload;
   std::vector<Json> payloads;
   JobOptions options;
   std::optional<Duration> duration;
   std::optional<TimePoint> until;
   std::optional<std::string> signal;
+  std::optional<Duration> timeout;
   std::vector<std::string> names;
   std::string reason;
   std::optional<std::string> mistake = {};  ///< Why the request could not be read.

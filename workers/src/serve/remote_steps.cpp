@@ -78,7 +78,7 @@ asio::awaitable<std::string> RemoteSteps::perform_blocking(const StepRequest& re
   std::string reply = "null";
   co_await loop_.async_run([&] {
     if (request.verb == StepVerb::wait_any) return steps_.wait_any(request.names);
-    reply = to_json(steps_.state_of(request.name));
+    reply = to_json(steps_.step_state(request.name));
   });
   co_return reply;
 }
@@ -107,10 +107,10 @@ StepCall RemoteSteps::call_for(StepRequest& request) {
       return {.verb = Verb::start_wait,
               .name = name,
               .text = request.signal.value_or(name),
-              .delay = request.duration};
+              .delay = request.timeout};
     case StepVerb::results: return {Verb::results, name};
     case StepVerb::outcomes: return {Verb::outcomes, name};
-    case StepVerb::undo: return {Verb::undo_with, name, {std::move(request.value)}, request.worker};
+    case StepVerb::undo: return {Verb::undo_with, name, {std::move(request.payload)}, request.worker};
     case StepVerb::save: return {Verb::save, name, {std::move(request.value)}};
     case StepVerb::load: return {Verb::load, name};
     case StepVerb::cancel: return {Verb::cancel, name};

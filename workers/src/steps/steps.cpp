@@ -172,7 +172,7 @@ asio::awaitable<detail::StepAnswer> Steps::async_look_up_or_perform(const std::s
   co_return co_await async_ask(std::move(result));
 }
 
-StepState Steps::state_of(std::string_view name) {
+StepState Steps::step_state(std::string_view name) {
   detail::StepLedger& steps = ledger();
   detail::load_steps(steps, tools_.store);
   const std::lock_guard lock(steps.mutex);
@@ -183,7 +183,7 @@ StepState Steps::state_of(std::string_view name) {
 void Steps::wait_any(std::span<const std::string> names) {
   if (names.empty()) throw std::logic_error("wait_any needs a step to wait for");
   for (const std::string& name : names) {
-    const StepState state = state_of(name);
+    const StepState state = step_state(name);
     if (state == StepState::pending)
       throw std::logic_error("wait_any was given a step that has not begun: " + name);
     if (!detail::is_open(state)) return;

@@ -240,19 +240,19 @@ class Steps {
 
   /// As it was when this run first asked. `pending` for a step that has not begun, or has yet to add some
   /// children.
-  StepState state_of(std::string_view name);
+  StepState step_state(std::string_view name);
 
   /// Suspends the job until one of these steps has ended.
   void wait_any(std::span<const std::string> names);
 
   /// Ends a sleep or a wait, or cancels a step's children. The next run sees the step's end.
-  void cancel(std::string_view name) { ask({Verb::cancel, std::string(name)}); }
+  void cancel_step(std::string_view name) { ask({Verb::cancel, std::string(name)}); }
 
   /// These end a step without running it, for `show` to say why. A retry of the job forgets both.
-  void skip(std::string_view name, std::string reason) {
+  void skip_step(std::string_view name, std::string reason) {
     ask({Verb::skip, std::string(name), {}, std::move(reason)});
   }
-  void fail(std::string_view name, std::string error) {
+  void fail_step(std::string_view name, std::string error) {
     ask({Verb::fail, std::string(name), {}, std::move(error)});
   }
 
