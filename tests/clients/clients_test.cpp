@@ -172,7 +172,7 @@ TEST_CASE("The client enqueues, waits, signals and cancels, over the control soc
   const Document said =
       printed_by(box.program("cases", {"operates", GENERATE(true, false) ? url.str() : "state"}));
   CHECK_THAT(said.json(""), StartsWith(R"([{"n":1},true,{"trace":7},true,false,true,[1],true,true,false,)"));
-  CHECK(said["10"] == "JobFailed: job 3 was cancelled");
+  CHECK(said["10"] == "JobNotSucceeded: job 3 was cancelled");
   CHECK_THAT(said["11"], StartsWith("DaemonError: unknown worker"));
   CHECK(said["12"] == "true");
 

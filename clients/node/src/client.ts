@@ -4,7 +4,7 @@ import type { IncomingMessage, RequestOptions } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import { DaemonError, JobFailed, Unavailable } from './errors';
+import { DaemonError, JobNotSucceeded, Unavailable } from './errors';
 import { currentJob } from './job';
 import { type JobOptions, optionsJson } from './values';
 
@@ -66,13 +66,13 @@ export class Client {
     return this.request('GET', `/v1/jobs/${Number(id)}`);
   }
 
-  /** Gives the job's result. Throws JobFailed, or the signal's reason once that is aborted. */
+  /** Gives the job's result. Throws JobNotSucceeded, or the signal's reason once that is aborted. */
   async wait<Result>(id: number, { signal }: { signal?: AbortSignal } = {}): Promise<Result> {
     for (;;) {
       const path = `/v1/jobs/${Number(id)}?steps=false&wait=25s`;
       const job = await this.request<JobRecord>('GET', path, undefined, { signal });
       if (job.state === 'succeeded') return job.result as Result;
-      if (job.finished_at !== null) throw new JobFailed(job);
+      if (job.finished_at !== null) throw new JobNotSucceeded(job);
       // A daemon that is stopping answers at once.
       await sleep(50);
     }

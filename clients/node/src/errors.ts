@@ -48,7 +48,7 @@ export class DaemonError extends NamedError {
 export class Unavailable extends NamedError {}
 
 /** The job that was awaited is dead or cancelled. */
-export class JobFailed extends NamedError {
+export class JobNotSucceeded extends NamedError {
   constructor(readonly job: JobRecord) {
     super(`job ${job.id} ${job.state === 'dead' ? `is dead: ${job.error}` : 'was cancelled'}`);
   }

@@ -1,5 +1,5 @@
 export { Client, type ClientOptions, type JobRecord } from './client';
-export { DaemonError, GiveUp, JobFailed, RunLater, StepFailed, Suspension, Unavailable } from './errors';
+export { DaemonError, GiveUp, JobNotSucceeded, RunLater, StepFailed, Suspension, Unavailable } from './errors';
 export type { BatchedJob, Job, StopReason } from './job';
 export { serve, type Handler } from './serve';
 export type { ChildOutcome, StepHandle } from './steps';

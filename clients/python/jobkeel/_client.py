@@ -11,7 +11,7 @@ import uuid
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, urlencode, urlsplit
 
-from ._errors import DaemonError, JobFailed, Unavailable
+from ._errors import DaemonError, JobNotSucceeded, Unavailable
 from ._job import current_job
 from ._values import JobOptions, options_json, payload_or_empty, to_json
 
@@ -57,7 +57,7 @@ class Client:
         return dict(self._request("GET", f"/v1/jobs/{int(job_id)}"))
 
     def wait(self, job_id: int, timeout: float | None = None) -> Any:
-        """Gives the job's result. Raises JobFailed, or TimeoutError after that many seconds."""
+        """Gives the job's result. Raises JobNotSucceeded, or TimeoutError after that many seconds."""
         deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
         while True:
             seconds = min(max(deadline - time.monotonic(), 0), LONGEST_WAIT)
@@ -68,7 +68,7 @@ class Client:
                 raise TimeoutError(f"job {job_id} is still {job['state']}")
             time.sleep(0.05)  # A daemon that is stopping answers at once.
         if job["state"] != "succeeded":
-            raise JobFailed(job)
+            raise JobNotSucceeded(job)
         return job["result"]
 
     def signal(self, job: int | str | tuple[str, str], name: str, payload: Any = None) -> bool:

@@ -44,7 +44,7 @@ class Unavailable(Exception):
     """No daemon has answered in time. The request may or may not have taken effect."""
 
 
-class JobFailed(Exception):
+class JobNotSucceeded(Exception):
     """The job that was awaited is dead or cancelled."""
 
     def __init__(self, job: dict[str, Any]) -> None:

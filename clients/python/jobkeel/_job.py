@@ -25,7 +25,7 @@ class Job(Steps):
 
     def __init__(self, message: dict[str, Any], channel: Channel, draining: threading.Event) -> None:
         super().__init__(message["job"], channel)
-        self.payload: Any = message["payload"]
+        self._payload: Any = message["payload"]
         self.attempt: int = message["attempt"]
         self.worker: str = message["worker"]
         self.correlation_id: str = message["correlation_id"]

@@ -95,7 +95,7 @@ class _Server:
 
     def _answer_for(self, job: Job) -> str:
         try:
-            result = self._handler(job.payload, job)
+            result = self._handler(job._payload, job)
             if job.batch and isinstance(result, list) and any(isinstance(each, Exception) for each in result):
                 result = {"outcomes": [_outcome_of(each) for each in result]}
             return to_json({"job": job.id, "result": result, "enqueue": job._follow_ups or None})
