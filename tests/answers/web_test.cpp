@@ -86,7 +86,7 @@ TEST_CASE("A mistake in http.tokens, tracing, expect or on_health is named") {
              {"http: {tokens: {a: {allow: read}}}", "expected a token"},
              {"http: {token: t-1, tokens: {a: {token: t-1, allow: read}}}", "another token is the same"},
              {"tracing: {endpoint: 'localhost:4318'}", "OTLP receiver"},
-             {"tracing: {sample: 10}", "from 0 to 1"},
+             {"tracing: {sample_ratio: 10}", "from 0 to 1"},
              {"defaults: {expect: {success_every: 0s}}", "more than 0s"},
              {"  other: {run: cat, on_health: failed}", R"(did you mean "failing")"}}) {
     CAPTURE(settings);

@@ -26,7 +26,7 @@ http:
   tokens:
     shop: {token: shop-5c1e77, allow: [enqueue, signal, read], workers: [program, stepping]}
     reports: {token: reports-90b2d4, allow: read, workers: timed}
-tracing: {endpoint: "http://127.0.0.1:4318", headers: {X-Team: jobs}, sample: 0.5, service_name: shop}
+tracing: {endpoint: "http://127.0.0.1:4318", headers: {X-Team: jobs}, sample_ratio: 0.5, service_name: shop}
 secrets:
   token: {file: token.txt}
   viewer: {env: VIEWER_TOKEN}

@@ -103,7 +103,7 @@ TEST_CASE("an import names its user if told to, and takes no name that the confi
 TEST_CASE("with while_paused: skip, a pause collects no firings") {
   const Stock box(R"(
 defaults: {command: log, every: 50ms, at_start: true, overlap: allow}
-workers: {skips: {while_paused: skip}, collects: {}}
+workers: {skips: {while_paused: skip}, collects: {while_paused: queue}}
 )");
   for (const char* worker : {"skips", "collects"}) box.output_of({"pause", worker});
   Daemon daemon(box);

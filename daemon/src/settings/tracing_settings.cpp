@@ -16,8 +16,8 @@ void TracingSettings::check(Reader& reader, const Value& source) const {
   if (endpoint && *endpoint != SecretMask::stand_in && !is_http_url(*endpoint))
     reader.fail_member(source, "endpoint",
                        "expected the URL of an OTLP receiver, such as http://127.0.0.1:4318");
-  if (sample && (*sample < 0 || *sample > 1))
-    reader.fail_member(source, "sample", "expected the share of traces to send, from 0 to 1");
+  if (sample_ratio && (*sample_ratio < 0 || *sample_ratio > 1))
+    reader.fail_member(source, "sample_ratio", "expected the share of traces to send, from 0 to 1");
   for (const auto& [name, value] : headers) {
     if (!is_header_name(name) || !is_clean_text(value))
       reader.fail_member(source, "headers",

@@ -10,12 +10,12 @@ namespace jobkeel::detail {
 struct TracingSettings {
   std::optional<std::string> endpoint;
   std::map<std::string, std::string> headers;
-  std::optional<double> sample;
+  std::optional<double> sample_ratio;
   std::optional<std::string> service_name;
 
   void check(Reader& reader, const Value& source) const;
 };
-BOOST_DESCRIBE_STRUCT(TracingSettings, (), (endpoint, headers, sample, service_name))
+BOOST_DESCRIBE_STRUCT(TracingSettings, (), (endpoint, headers, sample_ratio, service_name))
 
 bool is_http_url(std::string_view text);
 

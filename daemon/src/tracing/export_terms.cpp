@@ -120,7 +120,7 @@ ExportTerms export_terms(const detail::TracingSettings& settings, const Configur
   terms.ca_file = variables.text(variables.exporters("CERTIFICATE"));
   if (const auto milliseconds = variables.number(variables.exporters("TIMEOUT"), 600'000); milliseconds > 0)
     terms.timeout = std::chrono::ceil<Duration>(std::chrono::duration<double, std::milli>(*milliseconds));
-  terms.sampler = settings.sample ? detail::Sampler{*settings.sample} : sampler_in(variables);
+  terms.sampler = settings.sample_ratio ? detail::Sampler{*settings.sample_ratio} : sampler_in(variables);
 
   terms.resource = variables.pairs("OTEL_RESOURCE_ATTRIBUTES");
   if (const std::string name = settings.service_name.value_or(variables.text("OTEL_SERVICE_NAME"));

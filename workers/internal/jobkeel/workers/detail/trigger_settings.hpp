@@ -34,8 +34,8 @@ struct CatchUp {
   std::size_t most = 1;
 };
 
-enum class WhilePaused { collect, skip };
-BOOST_DESCRIBE_ENUM(WhilePaused, collect, skip)
+enum class WhilePaused { queue, skip };
+BOOST_DESCRIBE_ENUM(WhilePaused, queue, skip)
 
 enum class AfterOutcome { succeeded, dead, cancelled, any };
 BOOST_DESCRIBE_ENUM(AfterOutcome, succeeded, dead, cancelled, any)
@@ -60,7 +60,7 @@ struct TriggerSettings {
   bool at_start = false;
   Overlap overlap = Overlap::skip;
   CatchUp catch_up;
-  WhilePaused while_paused = WhilePaused::collect;
+  WhilePaused while_paused = WhilePaused::queue;
   Duration jitter{};
   Json payload{"{}"};
   Afters after;
