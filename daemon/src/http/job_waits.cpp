@@ -17,7 +17,8 @@ std::optional<Duration> WaitParameter::take_from(IncomingRequest& request) {
 
   const std::optional<Duration> time = alone.read_parameters<WaitParameter>().wait;
   if (time > 10min) throw InvalidCommand("wait: expected at most 10m");
-  if (request.named_token != nullptr && !request.named_token->allows(detail::Ability::read))
+  if (request.internals.named_token != nullptr &&
+      !request.internals.named_token->allows(detail::Ability::read))
     throw Refusal(403, "this token may not read, so it cannot wait for a job");
   return time;
 }

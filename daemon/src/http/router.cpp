@@ -43,11 +43,11 @@ void identify_caller(IncomingRequest& request, const HttpSettings& settings) {
   const std::string_view given = bearer_token(request.header("Authorization").value_or(""));
   for (const auto& [name, named] : settings.tokens) {
     if (is_same_secret(given, named.token))
-      request.named_token = std::make_shared<const detail::NamedToken>(named);
+      request.internals.named_token = std::make_shared<const detail::NamedToken>(named);
   }
   const bool is_admin = settings.token && is_same_secret(given, *settings.token);
   const bool is_viewer = settings.viewer_token && is_same_secret(given, *settings.viewer_token);
-  if (is_viewer || request.named_token != nullptr) request.caller = Caller::viewer;
+  if (is_viewer || request.internals.named_token != nullptr) request.caller = Caller::viewer;
   if (is_admin) request.caller = Caller::admin;
 }
 
@@ -95,13 +95,13 @@ void check_reply(const Reply& reply) {
 }  // namespace
 
 std::optional<std::string> why_forbidden(const Route& route, const IncomingRequest& request) {
-  if (request.named_token == nullptr || route.least == Caller::anonymous)
+  if (request.internals.named_token == nullptr || route.least == Caller::anonymous)
     return request.caller >= route.least ? std::nullopt
                                          : std::optional<std::string>("this token is read-only");
   // There the command's own route decides.
   if (route.path.starts_with(detail::commands_route)) return std::nullopt;
   if (!route.ability) return "no token of http.tokens may do this";
-  if (request.named_token->allows(*route.ability)) return std::nullopt;
+  if (request.internals.named_token->allows(*route.ability)) return std::nullopt;
   return fmt::format("this token may not {}", detail::name_of(*route.ability));
 }
 
@@ -139,7 +139,7 @@ std::variant<const Route*, Reply> Router::admit(IncomingRequest& request,
   const std::optional<std::string> forbidden = best != nullptr ? why_forbidden(*best, request) : std::nullopt;
   if (best != nullptr && !forbidden) {
     // An application's own authentication must not take a named token for the viewer's.
-    if (best->least == Caller::anonymous && std::exchange(request.named_token, nullptr))
+    if (best->least == Caller::anonymous && std::exchange(request.internals.named_token, nullptr))
       request.caller = Caller::anonymous;
     if (best->check_head) best->check_head(request);
     return best;

@@ -51,7 +51,8 @@ void require_among(const std::vector<std::string_view>& given, const IncomingReq
     const std::string signature = sign(body);
     return std::ranges::any_of(given, [&](std::string_view one) { return is_same_secret(one, signature); });
   };
-  if (!is_signed(request.body) && (request.encoded_body.empty() || !is_signed(request.encoded_body)))
+  if (!is_signed(request.body) &&
+      (request.internals.encoded_body.empty() || !is_signed(request.internals.encoded_body)))
     throw Refusal(401,
                   "the signature does not match: the secrets differ, or the body was changed on its way");
 }

@@ -10,8 +10,8 @@ namespace jobkeel::detail {
 
 void require_permission(const IncomingRequest& request, const std::optional<std::string>& worker,
                         const WorkerCatalog& catalog) {
-  if (request.named_token == nullptr || !request.named_token->workers) return;
-  const std::vector<std::string>& allowed = request.named_token->workers->all;
+  if (request.internals.named_token == nullptr || !request.internals.named_token->workers) return;
+  const std::vector<std::string>& allowed = request.internals.named_token->workers->all;
   if (!worker)
     throw web::Refusal(403,
                        fmt::format("say which worker: this token is only for {}", fmt::join(allowed, ", ")));
@@ -26,7 +26,7 @@ void require_permission_to_enqueue(const IncomingRequest& request, const std::st
                                    const WorkerCatalog& catalog) {
   require_permission(request, worker, catalog);
   const auto known = catalog.all().find(worker);
-  if (request.named_token != nullptr && known != catalog.all().end() && known->second.step_of)
+  if (request.internals.named_token != nullptr && known != catalog.all().end() && known->second.step_of)
     throw web::Refusal(403, fmt::format("this token may start the workflow {}, but not one of its steps",
                                         known->second.step_of->workflow));
 }

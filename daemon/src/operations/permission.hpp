@@ -21,7 +21,9 @@ class Permission {
       : context_(context), workers_(workers) {}
 
   Caller caller() const { return context_.find() != nullptr ? context_.get().caller : Caller::local; }
-  bool is_limited() const { return context_.find() != nullptr && context_.get().named_token != nullptr; }
+  bool is_limited() const {
+    return context_.find() != nullptr && context_.get().internals.named_token != nullptr;
+  }
 
   void require(const std::optional<std::string>& worker) const {
     if (is_limited()) require_permission(context_.get(), worker, workers_.get());

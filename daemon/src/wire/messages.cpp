@@ -137,7 +137,7 @@ void decode_body(IncomingRequest& request, const BodyLimit& limit) {
   if (!decoded) return;
   if (decoded->end == End::over_limit) refuse_body(limit);
   if (decoded->end == End::damaged) throw Refusal(400, "the compressed body is damaged or cut short");
-  request.encoded_body = std::exchange(request.body, std::move(decoded->bytes));
+  request.internals.encoded_body = std::exchange(request.body, std::move(decoded->bytes));
 }
 
 asio::awaitable<Reply> read_reply(Stream& stream) {

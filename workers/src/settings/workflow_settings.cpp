@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "jobkeel/services/detail/reader_access.hpp"
 #include "jobkeel/services/detail/text.hpp"
 #include "jobkeel/workers/detail/step_records.hpp"
 
@@ -88,7 +89,7 @@ class WorkflowChecker {
     for (const Member& member : value.members) check_placeholders(step, key, member.value);
     if (value.kind != Value::Kind::string) return;
     TextTemplate text;
-    reader_.try_read(value, text);
+    detail::ReaderAccess::try_read(reader_, value, text);
     for (const TextTemplate::Part& part : text.parts) {
       if (part.source != TextTemplate::Source::workflow) continue;
       if (const auto problem = problem_with(step, key, part.text)) reader_.fail(value.location, *problem);
@@ -144,7 +145,7 @@ void Binding<Workflow>::read(Reader& reader, const Value& value, Workflow& out) 
     return reader.fail(value.location, fmt::format("expected 1 to {} steps, found {}", detail::max_steps,
                                                    value.items.size()));
   const std::vector<std::string> sources = detail::with_step_sources(reader.job_sources());
-  reader.with_job_sources(sources, [&] {
+  detail::ReaderAccess::with_job_sources(reader, sources, [&] {
     out.steps.resize(value.items.size());
     for (std::size_t i = 0; i < out.steps.size(); ++i)
       reader.read(detail::index_step(i), value.items[i], out.steps[i]);

@@ -15,6 +15,12 @@ namespace jobkeel {
 namespace detail {
 class Dispatcher;
 struct NamedToken;
+
+/// What only the built-in routes know of a request.
+struct RequestInternals {
+  std::string encoded_body;  ///< The body as it was sent, if its Content-Encoding has been undone.
+  std::shared_ptr<const NamedToken> named_token;  ///< If the caller has one of `http.tokens`.
+};
 }  // namespace detail
 
 /// Who sent a request. Each may do all that those before it may.
@@ -38,10 +44,7 @@ struct IncomingRequest {
   std::string peer;  ///< `192.0.2.7:50123`, or `local` on a Unix socket.
   Caller caller = Caller::anonymous;
   std::string correlation_id;
-  std::string encoded_body;  ///< As it was sent, if a built-in route has undone its Content-Encoding.
-
-  /// Set only on a built-in route, if the caller has one of `http.tokens`.
-  std::shared_ptr<const detail::NamedToken> named_token = {};
+  detail::RequestInternals internals = {};  ///< The daemon's own, and no part of the API.
 
   /// The first of that name. A header's name may be in any case.
   std::optional<std::string_view> header(std::string_view name) const;

@@ -11,6 +11,10 @@
 
 namespace jobkeel {
 
+namespace detail {
+struct ReaderAccess;
+}  // namespace detail
+
 /// How a type is read from a Value and written as JSON. A specialisation has
 ///   static void read(Reader&, const Value&, T&);
 ///   static void write(JsonWriter&, const T&);
@@ -52,28 +56,12 @@ class Reader {
     within(step, [&] { read(value, out); });
   }
 
-  /// Reads a value that may well not fit. Returns the problems instead of reporting them.
-  template <class T>
-  Problems try_read(const Value& value, T& out) const {
-    Problems problems;
-    Reader(problems, fill_, job_sources_).read(value, out);
-    return problems;
-  }
-
   /// Calls `action` with `step` added to the path of any problem.
   template <class Action>
   void within(std::string_view step, Action action) {
     const std::size_t parent = enter(step);
     action();
     path_.resize(parent);
-  }
-
-  /// Calls `action` with other sources of placeholders in force.
-  template <class Action>
-  void with_job_sources(std::span<const std::string> sources, Action action) {
-    std::swap(job_sources_, sources);
-    action();
-    job_sources_ = sources;
   }
 
   /// The text of a scalar of that kind, filled. Otherwise reports that `expected` was expected.
@@ -98,6 +86,8 @@ class Reader {
   void refuse_unknown_keys(const Value& map, std::span<const std::string_view> known);
 
  private:
+  friend struct detail::ReaderAccess;
+
   std::size_t enter(std::string_view step);
 
   Problems& problems_;

@@ -16,8 +16,6 @@ namespace jobkeel {
 /// Hold> {};`.
 template <class Command, class Result = Json>
 struct Finished {
-  using FinishedJob = Finished;
-
   JobId id;
   std::string worker;
   JobState state;
@@ -29,8 +27,18 @@ struct Finished {
   BOOST_DESCRIBE_CLASS(Finished, (), (id, worker, state, payload, result, error), (), ())
 };
 
+namespace detail {
+
+template <class Command, class Result>
+Finished<Command, Result> finished_base(const Finished<Command, Result>* derived);
+
 template <class T>
-  requires std::derived_from<T, typename T::FinishedJob> && (!detail::Described<T>)
-struct Binding<T> : Binding<typename T::FinishedJob> {};
+using FinishedBase = decltype(detail::finished_base(static_cast<const T*>(nullptr)));
+
+}  // namespace detail
+
+template <class T>
+  requires std::derived_from<T, detail::FinishedBase<T>> && (!detail::Described<T>)
+struct Binding<T> : Binding<detail::FinishedBase<T>> {};
 
 }  // namespace jobkeel

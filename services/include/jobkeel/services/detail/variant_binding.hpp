@@ -7,6 +7,7 @@
 #include <variant>
 
 #include "jobkeel/services/detail/compound_bindings.hpp"
+#include "jobkeel/services/detail/reader_access.hpp"
 #include "jobkeel/services/type_name.hpp"
 
 namespace jobkeel {
@@ -26,7 +27,7 @@ template <class T>
 constexpr Alternative alternative_of() {
   Alternative alternative{.name = &type_name<T>, .fits = [](const Reader& reader, const Value& value) {
                             T trial{};
-                            return reader.try_read(value, trial).empty();
+                            return ReaderAccess::try_read(reader, value, trial).empty();
                           }};
   if constexpr (Described<T>) alternative.fields = std::span<const std::string_view>(field_names<T>);
   return alternative;
