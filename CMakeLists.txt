@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(jobkeel VERSION 0.1.0 DESCRIPTION "A host for background work on Linux" LANGUAGES CXX)
+project(jobkeel VERSION 0.2.0 DESCRIPTION "A host for background work on Linux" LANGUAGES CXX)
 
 option(JOBKEEL_CONTAINER_ONLY "Build only jobkeel::container, which needs no other package" OFF)
 option(JOBKEEL_BUILD_TESTS "Build the tests" OFF)

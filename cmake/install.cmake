@@ -15,7 +15,8 @@ list(REMOVE_DUPLICATES header_folders)
 install(DIRECTORY ${header_folders} TYPE INCLUDE)
 
 configure_file(cmake/jobkeel-config.cmake.in package/jobkeel-config.cmake @ONLY)
-write_basic_package_version_file(package/jobkeel-config-version.cmake COMPATIBILITY SameMinorVersion)
+# What is written against a release works with every later one, even before 1.0.
+write_basic_package_version_file(package/jobkeel-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(DIRECTORY "${PROJECT_BINARY_DIR}/package/" cmake/registration DESTINATION "${package_folder}")
 install(FILES cmake/dependencies.cmake cmake/find_dependency.cmake cmake/generate_registration.cmake
   DESTINATION "${package_folder}")
