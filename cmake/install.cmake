@@ -31,7 +31,24 @@ install(DIRECTORY systemd/units DESTINATION "${package_folder}/service" FILES_MA
 set_target_properties(jobkeel PROPERTIES EXCLUDE_FROM_ALL OFF)
 jobkeel_install_service(jobkeel CONFIGURATION systemd/units/jobkeel.yaml
   DOCUMENTATION file:/usr/share/doc/jobkeel/tasks/systemd.md)
-install(DIRECTORY docs/ DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/jobkeel" COMPONENT jobkeel)
+
+set(manual "${CMAKE_INSTALL_DATADIR}/doc/jobkeel")
+install(DIRECTORY docs/ DESTINATION "${manual}" COMPONENT jobkeel)
+foreach(folder examples clients/node/example clients/python/example)
+  install(DIRECTORY ${folder}/ DESTINATION "${manual}/${folder}" COMPONENT jobkeel
+    FILES_MATCHING REGEX "([.]([ch]pp|mjs|py|yaml)|/CMakeLists.txt)$" PATTERN state EXCLUDE PATTERN build EXCLUDE)
+endforeach()
+# The links that leave docs/ must lead to the installed copies.
+if(NOT IS_ABSOLUTE "${manual}")
+  set(manual "\${CMAKE_INSTALL_PREFIX}/${manual}")
+endif()
+install(CODE "file(GLOB pages \"\$ENV{DESTDIR}${manual}/*/*.md\")" CODE [[
+  foreach(page IN LISTS pages)
+    file(READ "${page}" text)
+    string(REGEX REPLACE "[(][.][.]/([.][.]/(examples|clients))" "(\\1" text "${text}")
+    string(REPLACE "(../../daemon/alerts.yml" "(../../../jobkeel/alerts.yml" text "${text}")
+    file(WRITE "${page}" "${text}")
+  endforeach()]] COMPONENT jobkeel)
 install(FILES daemon/alerts.yml DESTINATION "${CMAKE_INSTALL_DATADIR}/jobkeel" COMPONENT jobkeel)
 
 if(NOT CMAKE_CROSSCOMPILING)

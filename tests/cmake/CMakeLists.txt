@@ -14,4 +14,6 @@ set_tests_properties("cmake.As a subproject it installs nothing"
 if(JOBKEEL_INSTALL)
   add_test(NAME "cmake.The installed package asks only for what a consumer links and refuses other versions"
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_package.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
+  add_test(NAME "cmake.Every link in the installed manual leads somewhere"
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_manual_links.sh ${PROJECT_BINARY_DIR})
 endif()
