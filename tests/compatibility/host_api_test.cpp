@@ -293,6 +293,7 @@ TEST_CASE("Routes and the HTTP client") {
        .headers = {{"Authorization", "Bearer full-9f27c1"}, {"X-Asked", "1"}},
        .body = "7"});
   CHECK(answer.status == 201);
+  CHECK(answer.read_error.empty());
   CHECK(from_json<int>(answer.body) == 42);
   static_assert(std::same_as<decltype(host.get<HttpClient>().async_send({})), asio::awaitable<HttpAnswer>>);
 }
@@ -315,6 +316,8 @@ TEST_CASE("An embedded host on PostgreSQL") {
   const std::unique_ptr<PGconn, void (*)(PGconn*)> connection(PQconnectdb(server.url().c_str()), PQfinish);
   const JobId id = PostgresQueue(connection.get(), "jobkeel").enqueue("squares", Square{3}, {.priority = 1});
   CHECK(host.services().get<JobControls>().wait(id).result.text == "9");
+  PostgresQueue queue(connection.get());
+  CHECK(queue.signal(queue.enqueue("squares", Square{3}, {.delay = 1h}), "go", Square{1}));
 
   lifetime.report_fault("test", std::make_exception_ptr(TooLarge("fault")));
   lifetime.request_stop();

@@ -52,7 +52,8 @@ void configure(HostBuilder& app) {
     return done.id == 1 && done.worker == "imports" && done.state == JobState::succeeded &&
            done.result == true && !done.error && done.payload.share.index() == 1;
   });
-  app.add_route("POST", "/echo", [](const IncomingRequest& request) { return request.body; });
+  app.add_route("POST", "/echo", [](const IncomingRequest& request) { return request.body; })
+      .authenticate([](const IncomingRequest& request) { return request.header("Accept").has_value(); });
 }
 
 TEST_CASE("An existing codebase") {
@@ -72,6 +73,7 @@ TEST_CASE("An existing codebase") {
   CHECK(host.jobs().at(1).result.text == "true");
   CHECK((host.has_logged("captured") && host.has_logged("row 1")));
   CHECK(host.request("POST", "/echo", "hello", {{"Accept", "*/*"}}).body == R"("hello")");
+  CHECK(host.request("POST", "/echo").status == 401);
 }
 
 }  // namespace integration_api

@@ -48,9 +48,36 @@ class Surface {
     }
   }
 
+  void add_schemas(const Value& openapi) {
+    for (const Member& schema : openapi.find_path("components.schemas")->members) {
+      if (const Value* values = schema.value.find("enum")) {
+        for (const Value& value : values->items) lines.insert("enum " + schema.key + ' ' + value.text);
+      } else {
+        for (const Member& field : schema.value.find("properties")->members)
+          lines.insert(fmt::format("schema {}.{} {}", schema.key, field.key, type_in(field.value)));
+      }
+    }
+  }
+
+  void add_metrics(const std::string& text) {
+    add_matches(text, R"(# TYPE (\w+) (\w+))", "metric $1 $2");
+    add_matches(text, R"(\n(\w+)\{(\w+)=)", "label $1 $2");
+    add_matches(text, R"(\n(\w+)\{[^}]*,(\w+)=)", "label $1 $2");
+    add_matches(text, R"re(\n(\w+)[^}\n]*[{,](health|outcome|state)="(\w+)")re", "label $1 $2=$3");
+  }
+
   std::set<std::string> lines;
 
  private:
+  static std::string type_in(const Value& schema) {
+    if (const Value* name = schema.find("$ref")) return name->text.substr(name->text.rfind('/') + 1);
+    if (const Value* present = schema.find_path("anyOf.0")) return type_in(*present) + " or null";
+    if (const Value* item = schema.find("items")) return "list of " + type_in(*item);
+    if (const Value* entry = schema.find("additionalProperties")) return "map of " + type_in(*entry);
+    if (const Value* format = schema.find("format")) return format->text;
+    return schema.find("type") != nullptr ? schema.find("type")->text : "any";
+  }
+
   void add_value(const std::string& path, const Value& value) {
     using Kind = Value::Kind;
     if (path.ends_with(".payload") || path.ends_with(".result")) {
@@ -74,6 +101,31 @@ std::string get(const Sandbox& box, const std::string& target) {
       .out;
 }
 
+/// The command line and Client call these by name, also in a daemon of another release.
+void add_commands(const Sandbox& box, Surface& surface) {
+  for (const std::string& line : lines_of(contents_of(suite / "surface.txt"))) {
+    if (!line.starts_with("command ")) continue;
+    // A command that exists refuses this body, and so does nothing. Any other is not found.
+    const Finished called =
+        run_to_end({"/usr/bin/env",
+                    {"curl", "--silent", "--unix-socket", "state/control.sock", "--data", "[",
+                     "http://localhost/v1/commands/" + line.substr(line.find(' ') + 1)},
+                    box.path()});
+    if (Document(called.out)["status"] == "400") surface.lines.insert(line);
+  }
+}
+
+/// A line for each argument, so that a release can add one.
+Strings sql_functions(const PostgresServer& server) {
+  return Sql(server.url()).column(R"(
+    SELECT format('sql %s(%s, %s) %s', proname, proargnames[1], substring(arguments FROM 'payload (\w+)'), part)
+    FROM pg_proc, pg_get_function_arguments(oid) AS arguments,
+         LATERAL (SELECT to_char(place, 'FM00 ') || argument
+                  FROM unnest(string_to_array(arguments, ', ')) WITH ORDINALITY AS each (argument, place)
+                  UNION SELECT 'returns ' || pg_get_function_result(oid)) AS parts (part)
+    WHERE pronamespace = 'jobkeel'::regnamespace AND proname IN ('enqueue', 'signal'))");
+}
+
 void use_the_daemon(const Stock& box, Surface& surface) {
   const auto ask = [&](Strings arguments) {
     arguments.emplace_back("--json");
@@ -85,6 +137,9 @@ void use_the_daemon(const Stock& box, Surface& surface) {
   box.wait_for_state(box.enqueue("fail"), "dead");
   box.enqueue("served");
   daemon.wait_for_log("cannot start a process");
+  // The rest of this answer is the configuration, whose keys are in every_key.yaml.
+  const Document checked(box.output_of({"check", "--json"}));
+  surface.add_fields("check", R"({"warnings":)" + checked.json("warnings") + "}\n");
   ask({"pause", "fail"});
   ask({"status"});
   ask({"jobs"});
@@ -115,8 +170,10 @@ void use_the_daemon(const Stock& box, Surface& surface) {
   box.configure(box.read("jobkeel.yaml") +
                 "\nhost: {kill_after: 1s}\nhttp: {listen: '127.0.0.1:0', token: t0ken}");
   ask({"reload"});
-  surface.add_routes(parse_json(get(box, "/v1/openapi.json")));
-  surface.add_matches(get(box, "/metrics"), R"(# TYPE (\w+) (\w+))", "metric $1 $2");
+  const Value openapi = parse_json(get(box, "/v1/openapi.json"));
+  surface.add_routes(openapi);
+  surface.add_schemas(openapi);
+  surface.add_metrics(get(box, "/metrics"));
   daemon.stop();
   surface.add_fields("log", daemon.err());
 }
@@ -126,6 +183,11 @@ void use_the_daemon(const Stock& box, Surface& surface) {
 TEST_CASE("The binary has the subcommands, flags, fields, routes and metrics of surface.txt") {
   const PostgresServer server;
   Surface surface;
+  // An alert takes seconds, so this daemon runs beside the others.
+  const Stock alerting(
+      "workers: {served: {serve: exit 1}, alert: {on_health: blocked, run: cat >> alerts; echo >> alerts}}");
+  alerting.enqueue("served");
+  const Daemon alerter(alerting);
   for (const std::string& store : {std::string("{}"), "{url: '" + server.url() + "'}"}) {
     use_the_daemon(Stock("store: " + store + R"(
 workers:
@@ -136,6 +198,11 @@ workers:
   fail: {run: exit 3, retry: {attempts: 1}})"),
                    surface);
   }
+  add_commands(alerting, surface);
+  surface.add_fields("on_health", alerting.wait_for_lines("alerts").front() + '\n');
+  surface.add_matches(contents_of(suite / "../../daemon/alerts.yml"), R"(- alert: (\w+))", "alert $1");
+  for (const std::string& line : sql_functions(server)) surface.lines.insert(line);
+
   const Stock box("");
   const std::string help = box.output_of({"--help"});
   for (const std::string& name : surface.add_matches(help, R"(\n  ([a-z][a-z-]+)  +[A-Z])", "subcommand $1"))
