@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "control/dispatcher.hpp"
+#include "http/accepted.hpp"
 #include "http/job_waits.hpp"
 #include "http/route_table.hpp"
 #include "http/schema.hpp"
@@ -30,15 +31,10 @@ void unquote_documents(JobOptions& options) {
   });
 }
 
-struct Accepted {
-  JobId id = 0;
-};
-BOOST_DESCRIBE_STRUCT(Accepted, (), (id))
-
-struct AwaitedBatch : detail::Enqueued {
+struct AwaitedJobs : detail::Enqueued {
   std::vector<Json> jobs;  ///< Null for one that cannot be read.
 };
-BOOST_DESCRIBE_STRUCT(AwaitedBatch, (detail::Enqueued), (jobs))
+BOOST_DESCRIBE_STRUCT(AwaitedJobs, (detail::Enqueued), (jobs))
 
 std::optional<std::string> idempotency_key_of(const IncomingRequest& request) {
   const std::optional<std::string_view> key = request.header("Idempotency-Key");
@@ -112,7 +108,7 @@ class Intake {
  private:
   asio::awaitable<Reply> await_batch(const std::string& enqueued, Duration wait,
                                      const Exchange& exchange) const {
-    AwaitedBatch batch{from_json<detail::Enqueued>(enqueued), {}};
+    AwaitedJobs batch{from_json<detail::Enqueued>(enqueued), {}};
     co_await waits_->async_wait(batch.ids, wait, exchange);
     Reply reply;
     for (const JobId id : batch.ids) {
@@ -153,8 +149,7 @@ class Intake {
       // The job is stored, so no failure to read it may pass for a failure to add it.
       if (Reply job = co_await waits_->async_show(query, request); job.status < 300) reply = std::move(job);
     }
-    reply.headers = {{"Location", fmt::format("/v1/jobs/{}", added.front().id)},
-                     {"X-Job-Added", to_json(added.front().is_new)}};
+    reply.headers = headers_for_added_job(added.front().id, added.front().is_new);
     co_return reply;
   }
 
@@ -217,7 +212,7 @@ void add_enqueue_routes(Routes& routes, Resolver& root, const std::shared_ptr<Jo
                     .path = "/v1/jobs",
                     .handle = [intake](Exchange& exchange) { return intake.enqueue_many(exchange); },
                     .description = {"Add several jobs, all or none", nullptr, schema_of<detail::Enqueue>,
-                                    schema_of<detail::Enqueued>, 202, true, schema_of<AwaitedBatch>},
+                                    schema_of<detail::Enqueued>, 202, true, schema_of<AwaitedJobs>},
                     .operation = detail::Enqueue::name,
                     .ability = detail::Ability::enqueue});
   routes.push_back(
