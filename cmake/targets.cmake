@@ -25,6 +25,12 @@ function(jobkeel_add_library name)
   set_property(GLOBAL APPEND PROPERTY JOBKEEL_HEADER_FOLDERS ${CMAKE_CURRENT_SOURCE_DIR}/include/)
 endfunction()
 
+# Code is most of what an idle daemon keeps in memory. The large libraries are a third smaller this way, and a job's
+# time goes elsewhere: to the database, and to the services library.
+function(jobkeel_optimise_for_size target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Os>)
+endfunction()
+
 # Precompiles the given headers, and those that nearly every file includes. A unity build gains nothing.
 function(jobkeel_precompile target)
   if(CMAKE_UNITY_BUILD)

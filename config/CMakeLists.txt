@@ -22,3 +22,4 @@ jobkeel_add_library(config
   src/yaml/source.cpp
   src/yaml/tree_builder.cpp)
 target_link_libraries(jobkeel_config PUBLIC jobkeel::services PRIVATE yaml-cpp)
+jobkeel_optimise_for_size(jobkeel_config)

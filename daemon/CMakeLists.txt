@@ -100,6 +100,7 @@ target_link_libraries(jobkeel_daemon
   PUBLIC jobkeel::systemd jobkeel::workers
   PRIVATE $<BUILD_INTERFACE:CLI11::CLI11> OpenSSL::SSL PkgConfig::prometheus-cpp-core PkgConfig::re2)
 target_compile_definitions(jobkeel_daemon PRIVATE JOBKEEL_VERSION="${PROJECT_VERSION}")
+jobkeel_optimise_for_size(jobkeel_daemon)
 jobkeel_precompile(jobkeel_daemon ${JOBKEEL_ASIO_HEADERS} <fmt/format.h> <boost/describe.hpp>)
 include(dashboard.cmake)
 include(logging.cmake)

@@ -116,4 +116,5 @@ target_link_libraries(jobkeel_workers
   PRIVATE cctz::cctz SQLite::SQLite3 ZLIB::ZLIB ${CMAKE_DL_LIBS})
 # These two are loaded when they are first needed.
 target_include_directories(jobkeel_workers SYSTEM PRIVATE ${libcurl_INCLUDE_DIRS} ${libpq_INCLUDE_DIRS})
+jobkeel_optimise_for_size(jobkeel_workers)
 jobkeel_precompile(jobkeel_workers ${JOBKEEL_ASIO_HEADERS} <fmt/format.h>)

@@ -112,7 +112,7 @@ void compare_drains(const Contest& contest) {
 
   Scorecard& card = contest.card;
   report_ratio(card, "defaults, to BullMQ", defaults.drain, bullmq.drain, 6);
-  report_ratio(card, "defaults, to graphile-worker", postgres_defaults.drain, graphile.drain, 1.3);
+  report_ratio(card, "defaults, to graphile", postgres_defaults.drain, graphile.drain, 1.3);
   report_ratio(card, "drain, to bare SQLite", sqlite.drain, bare_sqlite, 0.5);
   report_ratio(card, "drain, to plainjob", sqlite.drain, plainjob.drain, 15);
   report_ratio(card, "drain, to BullMQ", sqlite.drain, bullmq.drain, 4);

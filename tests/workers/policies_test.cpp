@@ -58,7 +58,7 @@ TEST_CASE("A worker claims ahead only what it will start within milliseconds") {
   CHECK(pace.ahead(8) == 1);
   for (int i = 0; i < 5000; ++i) pace.record(1us);
   CHECK(pace.ahead(8) == Pace::most_ahead);
-  pace.record(20s);  // The mean of the last 256 is now 78 ms, so eight slots start one job in 10 ms.
+  pace.record(40s);  // The mean of the last 256 is now 156 ms, so eight slots start one job in 20 ms.
   CHECK(pace.ahead(8) == 1);
   CHECK(pace.ahead(4) == 0);
 }

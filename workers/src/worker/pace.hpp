@@ -11,7 +11,7 @@ namespace jobkeel::detail {
 /// what, at the pace measured lately, it will start within a few milliseconds.
 class Pace {
  public:
-  static constexpr std::chrono::milliseconds horizon{10};
+  static constexpr std::chrono::milliseconds horizon{20};
   static constexpr std::size_t most_ahead = 2048;
 
   void record(std::chrono::nanoseconds run_time) {

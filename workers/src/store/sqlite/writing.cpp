@@ -15,6 +15,11 @@ std::string insertion_into_jobs(const std::string& columns) {
          " FROM given(?)";
 }
 
+bool needs_more_columns(const JobOptions& options) {
+  const auto is_any_set = [](const auto&... option) { return (static_cast<bool>(option) || ...); };
+  return options.priority != 0 || options.expires || std::apply(is_any_set, detail::values_in(options));
+}
+
 }  // namespace
 
 AddedJob Writing::add(const NewJob& job, std::optional<TimePoint> slot) {
@@ -115,21 +120,29 @@ JobId Writing::insert(std::span<const NewJob> jobs, bool behind_key, std::option
   }
 
   std::string new_id;
-  const Given rows(jobs, [&](Given::Row& row, const NewJob& job) {
+  const auto set_row = [&](Given::Row& row, const NewJob& job, const auto&... more) {
+    if (!job.options.correlation_id) new_id = detail::random_id();
+    row.set(job.worker, state(job), job.options.correlation_id ? *job.options.correlation_id : new_id, now,
+            slot.value_or(due(job)), std::max(due(job), now), job.payload, more...);
+  };
+  const auto set_row_in_full = [&](Given::Row& row, const NewJob& job) {
     const JobOptions& options = job.options;
-    if (!options.correlation_id) new_id = detail::random_id();
-    const auto set_row = [&](const auto&... stored_options) {
-      row.set(job.worker, state(job), options.correlation_id ? *options.correlation_id : new_id, now,
-              slot.value_or(due(job)), std::max(due(job), now), job.payload, parent_,
-              options.group ? detail::priority_in_group : options.priority,
+    const auto with = [&](const auto&... stored_options) {
+      set_row(row, job, parent_, options.group ? detail::priority_in_group : options.priority,
               detail::only_if(options.group.has_value(), options.priority), expiry(job), stored_options...);
     };
-    std::apply(set_row, detail::values_in(options));
-  });
-  static const std::string sql = insertion_into_jobs(detail::with_job_fields(
-      "worker, state, correlation_id, created_at, scheduled_at, run_at, payload, parent_id, priority, "
-      "group_priority, expires_at, ${options}"));
-  db.run(sql.c_str(), rows);
+    std::apply(with, detail::values_in(options));
+  };
+  static const std::string basics =
+      "worker, state, correlation_id, created_at, scheduled_at, run_at, payload";
+  static const std::string plain = insertion_into_jobs(basics);
+  static const std::string in_full = insertion_into_jobs(
+      detail::with_job_fields(basics + ", parent_id, priority, group_priority, expires_at, ${options}"));
+  if (parent_ || std::ranges::any_of(jobs, needs_more_columns, &NewJob::options)) {
+    db.run(in_full.c_str(), Given(jobs, set_row_in_full));
+  } else {
+    db.run(plain.c_str(), Given(jobs, set_row));
+  }
 
   const JobId first = db.last_inserted_id() - std::ssize(jobs) + 1;
   if (!needs_format_2) return first;

@@ -56,11 +56,29 @@ CREATE FUNCTION note_changed_jobs_v2() RETURNS trigger LANGUAGE plpgsql SET sear
 DECLARE
   gainers text[];
   has_children boolean;
-  has_steps boolean;
+  has_groups boolean;
+  has_keys boolean;
+  first_id bigint;
+  last_id bigint;
 BEGIN
-  SELECT bool_or(parent_id IS NOT NULL), has_steps_between_v2(min(id), max(id)) INTO has_children, has_steps
-  FROM new_jobs;
-  IF has_children OR has_steps THEN
+  -- Every claim and outcome comes through here, so one pass counts the rows and finds out what else they need.
+  WITH after AS (
+         SELECT worker, state, count(*), min(id), max(id), bool_or(parent_id IS NOT NULL) AS children,
+                bool_or(group_key IS NOT NULL) AS groups, bool_or(key IS NOT NULL) AS keys
+         FROM new_jobs GROUP BY 1, 2),
+       counted AS (
+         INSERT INTO count_changes
+         SELECT worker, state, sum(count)
+         FROM (SELECT worker, state, count FROM after
+               UNION ALL SELECT worker, state, -count(*) FROM old_jobs GROUP BY 1, 2) both_sides
+         GROUP BY 1, 2 HAVING sum(count) <> 0
+         RETURNING *)
+  SELECT bool_or(children), bool_or(groups AND state = 'ready'), bool_or(keys AND state NOT IN ('ready', 'running')),
+         min(min), max(max),
+         (SELECT array_agg(worker) FROM counted WHERE count > 0 AND state IN ('scheduled', 'waiting', 'ready'))
+  INTO has_children, has_groups, has_keys, first_id, last_id, gainers FROM after;
+
+  IF has_children OR has_steps_between_v2(first_id, last_id) THEN
     IF coalesce(current_setting('jobkeel.format', true), '') = '' AND EXISTS (
          SELECT FROM old_jobs
          WHERE finished_at IS NOT NULL AND id IN (SELECT id FROM new_jobs WHERE finished_at IS NULL)
@@ -75,22 +93,15 @@ BEGIN
            OR (state <> 'succeeded'
                AND (SELECT true FROM children WHERE parent_id = new_jobs.id AND state IS NULL LIMIT 1)));
   END IF;
-
-  WITH counted AS (
-         INSERT INTO count_changes
-         SELECT worker, state, sum(change)
-         FROM (SELECT worker, state, 1 AS change FROM new_jobs
-               UNION ALL SELECT worker, state, -1 FROM old_jobs) both_sides
-         GROUP BY 1, 2 HAVING sum(change) <> 0
-         RETURNING *),
-       laned AS (
-         INSERT INTO new_lanes
-         SELECT min(id), group_priority, worker, group_key FROM new_jobs
-         WHERE group_key IS NOT NULL AND state = 'ready' GROUP BY 2, 3, 4),
-       keyed AS (
-         INSERT INTO changed_keys
-         SELECT DISTINCT key FROM new_jobs WHERE key IS NOT NULL AND (state = 'waiting' OR finished_at IS NOT NULL))
-  SELECT array_agg(worker) INTO gainers FROM counted WHERE count > 0 AND state IN ('scheduled', 'waiting', 'ready');
+  IF has_groups THEN
+    INSERT INTO new_lanes
+    SELECT min(id), group_priority, worker, group_key FROM new_jobs
+    WHERE group_key IS NOT NULL AND state = 'ready' GROUP BY 2, 3, 4;
+  END IF;
+  IF has_keys THEN
+    INSERT INTO changed_keys
+    SELECT DISTINCT key FROM new_jobs WHERE key IS NOT NULL AND (state = 'waiting' OR finished_at IS NOT NULL);
+  END IF;
   IF gainers IS NOT NULL THEN
     PERFORM wake_v2(gainers);
   END IF;

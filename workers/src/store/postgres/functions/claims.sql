@@ -156,6 +156,14 @@ BEGIN
   IF (SELECT paused FROM workers WHERE worker = queue) OR lock_expired_v2(claimant.moment, queue, 1) <> '{}' THEN
     wanted := 0;
   END IF;
+  -- The server sets up each expression anew in each transaction, so a worker with no limits is spared the rest.
+  IF NOT (by_turns OR terms.has_new_terms)
+     AND num_nonnulls(terms.most_running, terms.step, terms.batch_size, terms.limits) = 0 THEN
+    IF wanted > 0 THEN
+      RETURN QUERY SELECT * FROM take_jobs_v2(claimant, terms, coalesce(given_time, clock_timestamp()), false);
+    END IF;
+    RETURN;
+  END IF;
   IF by_turns OR (wanted > 0 AND num_nonnulls(terms.most_running, terms.step) > 0) THEN
     IF (SELECT true FROM jobs WHERE worker = queue AND state = 'ready' LIMIT 1) OR has_lanes_v2(queue) THEN
       INSERT INTO workers (worker) VALUES (queue) ON CONFLICT DO NOTHING;

@@ -150,6 +150,13 @@ CREATE TABLE tallies (
 -- The latest time in each block of 4,096 log lines, by which a search for recent lines skips the old ones.
 CREATE TABLE log_blocks (last_id bigint PRIMARY KEY, latest timestamptz NOT NULL);
 
+-- Before it splits a page, an index searches it for equal keys to merge. These have next to none.
+ALTER INDEX jobs_pkey     SET (deduplicate_items = off);
+ALTER INDEX jobs_queue    SET (deduplicate_items = off);
+ALTER INDEX jobs_finished SET (deduplicate_items = off);
+ALTER INDEX logs_pkey     SET (deduplicate_items = off);
+ALTER INDEX logs_by_job   SET (deduplicate_items = off);
+
 -- A table with no primary key could not be updated once a publication FOR ALL TABLES had taken it in.
 ALTER TABLE format        REPLICA IDENTITY FULL;
 ALTER TABLE count_changes REPLICA IDENTITY FULL;
