@@ -2,15 +2,55 @@
 
 namespace jobkeel::test {
 
-TEST_CASE_METHOD(FromFixture, "A SQLite store of each format version opens whole") {
-  take_sqlite_store(GENERATE("1"));
+TEST_CASE_METHOD(FromFixture, "A SQLite store of format 1 opens whole") {
+  take_sqlite_store("1");
   check_that_it_is_whole();
 }
 
-TEST_CASE_METHOD(FromFixture, "A PostgreSQL store of each format version opens whole") {
+TEST_CASE_METHOD(FromFixture, "A PostgreSQL store of format 1 opens whole") {
   const PostgresServer server;
-  take_postgres_store(server, GENERATE("1"));
+  take_postgres_store(server, "1");
   check_that_it_is_whole();
+}
+
+TEST_CASE_METHOD(FromFixture, "A store of format 2 opens whole, and also after a move") {
+  const std::string kind = GENERATE("SQLite", "PostgreSQL", "moved");
+  CAPTURE(kind);
+  const PostgresServer server;
+  configure(contents_of(formats / "2.yaml"));
+  if (kind == "PostgreSQL") {
+    take_postgres_store(server, "2");
+  } else {
+    take_sqlite_store("2");
+  }
+  if (kind == "moved") {
+    output_of({"move", "--to", server.url()});
+    environment["JOBKEEL__STORE__URL"] = server.url();
+  }
+
+  CHECK(column(job(9).list("history"), "outcome") == Strings{"succeeded"});
+  CHECK(column(job(10).list("steps"), "state") == Strings{"succeeded", "waiting", "pending", "pending"});
+  CHECK(job(11).number("parent_id") == 10);
+  CHECK(job(11).number("history.0.peak_memory") > 0);
+  CHECK(job(13)["group"] == "acme");
+  CHECK(job(13).json("meta") == R"({"trace":"t"})");
+  CHECK(output_of({"enqueue", "tenant", "2", "--debounce", "d"}) == "14\n");
+  CHECK_THAT(job(15)["expires_at"], Catch::StartsWith("2126-"));
+  const Document status(output_of({"status", "--json"}));
+  CHECK(status["workers.6.worker"] == "held");
+  CHECK(status["workers.6.since"] == "2027-01-02T06:27:36.445328Z");
+
+  Strings later{"succeeded", "waiting", "succeeded", "succeeded", "ready", "ready", "ready"};
+  later.insert(later.end(), 40, "running");
+  check_that_it_is_whole(later);
+  CHECK(column(job(55).list("history"), "outcome") == Strings{"crashed", "succeeded"});
+
+  output_of({"resume", "tenant"});
+  output_of({"signal", "10", "approval", "true"});
+  drain();
+  CHECK(job(10).json("result") == R"([[1,2],true,"early"])");
+  CHECK(jobs({"--worker", "tenant", "--state", "succeeded"}).size() == 4);
+  CHECK(jobs({"--worker", "burst", "--state", "succeeded"}).size() == 40);
 }
 
 TEST_CASE_METHOD(FromFixture, "A move carries everything, can be repeated, and leaves the source as it was") {

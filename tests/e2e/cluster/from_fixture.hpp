@@ -30,9 +30,11 @@ struct FromFixture : Sandbox {
     return said;
   }
 
-  void check_that_it_is_whole() const {
-    CHECK(column(jobs(), "state") ==
-          Strings{"succeeded", "dead", "cancelled", "ready", "waiting", "scheduled", "running"});
+  /// Every format's store begins with the same seven jobs. `later` has the states of the others.
+  void check_that_it_is_whole(const Strings& later = {}) const {
+    Strings states{"succeeded", "dead", "cancelled", "ready", "waiting", "scheduled", "running"};
+    states.insert(states.end(), later.begin(), later.end());
+    CHECK(column(jobs(), "state") == states);
     CHECK(job(1).json("result") == R"({"name":"Zoë"})");
     CHECK(column(job(2).list("history"), "outcome") == Strings{"failed", "failed"});
     CHECK(logs(1).size() == 2);

@@ -14,7 +14,10 @@ struct WithSplitCommit : WithServer {
     for (const detail::ClaimedJob& job : first.granted.at(0).jobs) {
       const JobId id = job.lease.job.job_id;
       batch.logs.push_back({.job_id = id, .lease = 1, .head = {{.job_id = id, .message = "the-line"}}});
-      batch.outcomes.push_back({.lease = job.lease, .started_at = now, .finished_at = now});
+      batch.outcomes.push_back({.lease = job.lease,
+                                .kind = detail::Outcome::Kind::succeeded,
+                                .started_at = now,
+                                .finished_at = now});
     }
   }
 

@@ -27,7 +27,8 @@ class ThreeJobs : public Stock {
     write(store_in_sandbox, bytes);
   }
 
-  const std::string long_text = '"' + std::string(12'000, 'x') + '"';
+  /// Too long for two pages, and short enough for one line of a log.
+  const std::string long_text = '"' + std::string(16'370, 'x') + '"';
 };
 
 bool tells_of(const Documents& log, std::string_view text) {
