@@ -31,7 +31,7 @@ TEST_CASE_METHOD(FromFixture, "A store of format 2 opens whole, and also after a
   CHECK(column(job(9).list("history"), "outcome") == Strings{"succeeded"});
   CHECK(column(job(10).list("steps"), "state") == Strings{"succeeded", "waiting", "pending", "pending"});
   CHECK(job(11).number("parent_id") == 10);
-  CHECK(job(11).number("history.0.peak_memory") > 0);
+  CHECK(std::stod(job(11)["history.0.cpu_seconds"]) > 0);
   CHECK(job(13)["group"] == "acme");
   CHECK(job(13).json("meta") == R"({"trace":"t"})");
   CHECK(output_of({"enqueue", "tenant", "2", "--debounce", "d"}) == "14\n");

@@ -36,8 +36,8 @@ struct WithSplitCommit : WithServer {
 
   Relay network{server.address()};
   std::unique_ptr<detail::Store> store =
-      detail::open_postgres_store({network.url(), "jobkeel", std::chrono::seconds(3), "node", "0", true});
-  TimePoint now{std::chrono::seconds(1'000'000)};
+      detail::open_postgres_store({network.url(), "jobkeel", std::chrono::seconds(3), "node", "0"});
+  TimePoint now = std::chrono::floor<Duration>(std::chrono::system_clock::now());
   detail::Batch batch{.now = now, .claims = {{"a", 100}}};
 };
 

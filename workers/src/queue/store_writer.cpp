@@ -173,12 +173,14 @@ StoreWriter::Commit StoreWriter::next_commit() {
   for (const StepWrite& write : writes.steps) demand_.note_step(write);
   for (const NewJob& job : writes.additions) demand_.note_added(job);
   const TimePoint now = clock_.now();
+  // A claim cannot be parted, so it must not keep the parts of a failed commit from being stored.
+  const bool may_claim = !is_last_try_ && (failures_ == 0 || writes.outcomes.empty());
   return {{.now = now,
            .logs = std::move(writes.logs),
            .steps = std::move(writes.steps),
            .outcomes = std::move(writes.outcomes),
            .additions = std::move(writes.additions),
-           .claims = is_last_try_ ? std::vector<Claim>() : demand_.take_claims(now),
+           .claims = may_claim ? demand_.take_claims(now) : std::vector<Claim>(),
            .read_orders = std::exchange(wants_orders_, false),
            .probes = std::exchange(wants_probe_, false)},
           std::move(writes.adders),
