@@ -1,6 +1,7 @@
 #include <unistd.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cli/awaited_jobs.hpp"
 #include "cli/operator.hpp"
@@ -51,8 +52,9 @@ detail::Enqueued add_jobs(const Options& options, Operator& operations) {
 
 int print_added(const detail::Enqueued& enqueued, const Options& options, Operator& operations) {
   if (options.wait) return print_ends(enqueued.ids, options.json, operations) ? 0 : 1;
-  for (const JobId id : enqueued.ids)
-    print(options.json ? fmt::format(R"({{"id":{}}})", id) : std::to_string(id));
+  if (enqueued.ids.empty()) return 0;
+  print(options.json ? fmt::format(R"({{"id":{}}})", fmt::join(enqueued.ids, "}\n{\"id\":"))
+                     : fmt::to_string(fmt::join(enqueued.ids, "\n")));
   return 0;
 }
 

@@ -15,6 +15,8 @@ using Kind = Outcome::Kind;
 struct Ending {
   bool ran() const { return outcome->kind != Kind::released; }
   const JobAttempt& job() const { return outcome->lease.job; }
+  bool needs_row() const { return is_kept || is_followed; }
+  bool is_success_in_range() const { return was_in_range && state == JobState::succeeded; }
 
   const Outcome* outcome;
   RunOutcome how;
@@ -66,6 +68,21 @@ std::vector<Ending> those(const std::vector<Ending>& endings, Predicate is_wante
   std::vector<Ending> wanted;
   std::ranges::copy_if(endings, std::back_inserter(wanted), is_wanted);
   return wanted;
+}
+
+/// Their rows are still as they were added, so fewer columns and indexes change than in `update_jobs`.
+void update_successes_in_range(Connection& db, const std::vector<Ending>& endings) {
+  if (endings.empty()) return;
+  db.run(R"sql(
+    UPDATE OR FAIL jobs
+    SET state = 'succeeded', lease = 1, attempts = attempts + 1, started_at = column2, finished_at = column3,
+        result = column4, error = NULL
+    FROM given(?) WHERE id = column1
+  )sql",
+         Given(endings, [](Given::Row& row, const Ending& each) {
+           const Outcome& outcome = *each.outcome;
+           row.set(each.job().job_id, outcome.started_at, outcome.finished_at, outcome.result.text);
+         }));
 }
 
 void update_jobs(Writing& writing, const std::vector<Ending>& endings) {
@@ -170,8 +187,13 @@ void tell_workflows(Writing& writing, const std::vector<Ending>& endings) {
 /// Every job has let go of its keys before the first that follows from any of them is added.
 void store_endings(Writing& writing, const std::vector<Ending>& endings) {
   tell_workflows(writing, endings);
-  erase_jobs(writing, those(endings, [](const Ending& each) { return !each.is_kept && !each.is_followed; }));
-  update_jobs(writing, those(endings, [](const Ending& each) { return each.is_kept || each.is_followed; }));
+  erase_jobs(writing, those(endings, [](const Ending& each) { return !each.needs_row(); }));
+  update_successes_in_range(writing.db, those(endings, [](const Ending& each) {
+                              return each.needs_row() && each.is_success_in_range();
+                            }));
+  update_jobs(writing, those(endings, [](const Ending& each) {
+                return each.needs_row() && !each.is_success_in_range();
+              }));
   add_history(writing.db, those(endings, [](const Ending& each) {
                 return each.is_kept && each.ran() && !detail::is_told_by_job(*each.outcome);
               }));

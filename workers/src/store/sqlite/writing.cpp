@@ -114,9 +114,15 @@ JobId Writing::insert(std::span<const NewJob> jobs, bool behind_key, std::option
     return behind_key ? JobState::waiting : due(job) > now ? JobState::scheduled : JobState::ready;
   };
   bool needs_format_2 = false;
-  for (const NewJob& job : jobs) {
-    count(job.worker, state(job), +1);
-    needs_format_2 |= job.options.group || job.options.debounce || job.options.expires;
+  bool is_plain = !parent_;
+  std::int64_t alike = 0;
+  for (auto job = jobs.begin(); job != jobs.end(); ++job) {
+    ++alike;
+    if (const auto next = job + 1;
+        next == jobs.end() || next->worker != job->worker || state(*next) != state(*job))
+      count(job->worker, state(*job), std::exchange(alike, 0));
+    needs_format_2 |= job->options.group || job->options.debounce || job->options.expires;
+    is_plain &= !needs_more_columns(job->options);
   }
 
   std::string new_id;
@@ -138,10 +144,10 @@ JobId Writing::insert(std::span<const NewJob> jobs, bool behind_key, std::option
   static const std::string plain = insertion_into_jobs(basics);
   static const std::string in_full = insertion_into_jobs(
       detail::with_job_fields(basics + ", parent_id, priority, group_priority, expires_at, ${options}"));
-  if (parent_ || std::ranges::any_of(jobs, needs_more_columns, &NewJob::options)) {
-    db.run(in_full.c_str(), Given(jobs, set_row_in_full));
-  } else {
+  if (is_plain) {
     db.run(plain.c_str(), Given(jobs, set_row));
+  } else {
+    db.run(in_full.c_str(), Given(jobs, set_row_in_full));
   }
 
   const JobId first = db.last_inserted_id() - std::ssize(jobs) + 1;
@@ -214,10 +220,17 @@ void Writing::erase(std::span<const JobId> ids) {
   if (ids.empty()) return;
   const Given rows(ids);
   db.run("DELETE FROM jobs WHERE id IN (SELECT column1 FROM given(?))", rows);
-  // Joined first, because most jobs have no such rows, and IN would still make an index of their ids.
-  db.run("DELETE FROM runs WHERE job_id IN (SELECT job_id FROM given(?) CROSS JOIN runs ON job_id = column1)",
-         rows);
-  db.run("DELETE FROM logs WHERE id IN (SELECT id FROM given(?) CROSS JOIN logs ON job_id = column1)", rows);
+  const auto [first, last] = std::ranges::minmax(ids);
+  // Most jobs have no such rows. The join comes first because IN would still make an index of all their ids.
+  if (db.value<bool>("SELECT 1 FROM runs WHERE job_id BETWEEN ? AND ?", first, last)) {
+    db.run(
+        "DELETE FROM runs WHERE job_id IN (SELECT job_id FROM given(?) CROSS JOIN runs ON job_id = column1)",
+        rows);
+  }
+  if (db.value<bool>("SELECT 1 FROM logs WHERE job_id BETWEEN ? AND ?", first, last)) {
+    db.run("DELETE FROM logs WHERE id IN (SELECT id FROM given(?) CROSS JOIN logs ON job_id = column1)",
+           rows);
+  }
   note_erased(*this, ids);
 }
 
