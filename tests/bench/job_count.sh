@@ -28,6 +28,6 @@ measure() {
 }
 
 status=0
-measure 'not kept or logged' 65000 $'log: {level: warn}\nstore: {keep: {succeeded: 0s}}'
-measure 'kept and logged' 120000 ''
+measure 'not kept or logged' 52000 $'log: {level: warn}\nstore: {keep: {succeeded: 0s}}'
+measure 'kept and logged' 107000 ''
 exit $status

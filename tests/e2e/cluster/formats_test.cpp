@@ -38,7 +38,7 @@ TEST_CASE_METHOD(FromFixture, "A store of format 2 opens whole, and also after a
   CHECK_THAT(job(15)["expires_at"], Catch::StartsWith("2126-"));
   const Document status(output_of({"status", "--json"}));
   CHECK(status["workers.6.worker"] == "held");
-  CHECK(status["workers.6.since"] == "2027-01-02T06:27:36.445328Z");
+  CHECK(status["workers.6.since"] == "2027-01-02T07:58:50.285099Z");
 
   Strings later{"succeeded", "waiting", "succeeded", "succeeded", "ready", "ready", "ready"};
   later.insert(later.end(), 40, "running");

@@ -55,6 +55,18 @@ TEST_CASE_METHOD(Burst, "Every query shows the jobs of a large claim as running,
   }
 }
 
+TEST_CASE_METHOD(Burst, "On SQLite one deletion keeps up with a large commit, and takes a backlog in parts") {
+  store = detail::open_sqlite_store(folder / "own.db");
+  add_many(3000);
+  detail::Batch batch{.now = now};
+  for (const ClaimedJob& job : claim(3000)) batch.outcomes.push_back(outcome_for(job, Kind::succeeded));
+  store->commit(batch);
+
+  const bool is_backlog = GENERATE(false, true);
+  if (is_backlog) CHECK(store->prune(now).jobs == 0);
+  CHECK(store->prune(now + std::chrono::days(8)).jobs == (is_backlog ? 1000 : 3000));
+}
+
 TEST_CASE_METHOD(Burst, "A large claim does not hide an older job that becomes ready after it") {
   const JobId delayed = add({"a", {}, {.delay = 5s}});
   add({"a", {}, {.key = "k"}});

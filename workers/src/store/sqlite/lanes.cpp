@@ -125,10 +125,14 @@ class Line {
       served.push_back(&lane);
     }
     grant_.mark_running();
-    send_to_back(served);
     for (const Lane* lane : short_of_jobs) {
-      if (!close_if_empty(*lane)) barren_.insert(lane->turn);
+      if (close_if_empty(*lane)) {
+        std::erase(served, lane);
+      } else {
+        barren_.insert(lane->turn);
+      }
     }
+    send_to_back(served);
   }
 
   std::size_t take_from(const Lane& lane, std::size_t most) {

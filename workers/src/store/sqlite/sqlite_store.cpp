@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <atomic>
 #include <mutex>
 
 #include "jobkeel/workers/detail/store.hpp"
@@ -37,6 +38,7 @@ class SqliteStore final : public Store {
   void follow(StoreRules rules) override { rules_.set(std::move(rules)); }
 
   Committed commit(const Batch& batch) override {
+    outcomes_since_prune_ += batch.outcomes.size();
     return write_beside_ranges(batch.now, sqlite::apply, batch);
   }
 
@@ -63,10 +65,12 @@ class SqliteStore final : public Store {
   }
 
   Pruned prune(TimePoint now) override {
+    // Deletions take turns with commits, so a fixed number would fall behind a busy daemon for good.
+    const std::size_t wanted = sqlite::pruned_backlog + outcomes_since_prune_.exchange(0);
     const auto due = read(sqlite::next_expiry, rules_.get()->keep);
     if (!due || *due > now) return {.next_due = due};
     // A deletion needs room in the write-ahead log, so on a full disk it takes smaller steps.
-    for (std::size_t max_jobs = sqlite::max_pruned_jobs;; max_jobs /= 10) {
+    for (std::size_t max_jobs = wanted;; max_jobs = std::max<std::size_t>(max_jobs / 10, 1)) {
       try {
         return write_beside_ranges(now, sqlite::prune, max_jobs);
       } catch (const sqlite::DiskFull&) {
@@ -234,6 +238,7 @@ class SqliteStore final : public Store {
   sqlite::OpenFiles files_;
   SteadyTime next_search_;  ///< Guarded by the writer's turn.
   RulesInForce rules_;
+  std::atomic<std::size_t> outcomes_since_prune_ = 0;
 };
 
 }  // namespace

@@ -32,8 +32,8 @@ bool retry_failed(Writing& writing, JobId id, const detail::Picked& picked);
 detail::Changed erase(Writing& writing, const detail::Picked& picked);
 void set_paused(Writing& writing, const std::string& worker, bool paused);
 
-/// It keeps a batch's hold on the write lock to some milliseconds.
-inline constexpr std::size_t max_pruned_jobs = 1000;
+/// How many jobs one deletion gains on those that expire. That holds the write lock for some milliseconds.
+inline constexpr std::size_t pruned_backlog = 1000;
 detail::Pruned prune(Writing& writing, std::size_t max_jobs);
 
 std::vector<detail::Timer> set_timers(Writing& writing, std::vector<detail::Timer> timers);

@@ -114,14 +114,15 @@ BEGIN
   RETURN first_due;
 END $$;
 
--- In small steps, for a fifth of a second at most, because a job may have a long log.
+-- In small steps, for a fifth of a second at most, because a job may have a long log. Deletions take turns with commits,
+-- so one may take more jobs than a commit can finish.
 CREATE FUNCTION prune_v2(moment timestamptz, expiring state, keep interval, least_if_awaited interval) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
   total bigint := 0;
   ids bigint[];
 BEGIN
-  WHILE total < 5000 AND clock_timestamp() < statement_timestamp() + interval '200 ms' LOOP
+  WHILE total < 10000 AND clock_timestamp() < statement_timestamp() + interval '200 ms' LOOP
     ids := ARRAY(SELECT id FROM jobs
                  WHERE state = expiring AND finished_at <= moment - keep
                    AND (NOT awaited OR finished_at <= moment - least_if_awaited)

@@ -157,6 +157,10 @@ ALTER INDEX jobs_finished SET (deduplicate_items = off);
 ALTER INDEX logs_pkey     SET (deduplicate_items = off);
 ALTER INDEX logs_by_job   SET (deduplicate_items = off);
 
+-- At its default pace autovacuum takes minutes over a busy queue, while claims and deletions step over the dead rows.
+ALTER TABLE jobs SET (autovacuum_vacuum_cost_delay = 0);
+ALTER TABLE logs SET (autovacuum_vacuum_cost_delay = 0);
+
 -- A table with no primary key could not be updated once a publication FOR ALL TABLES had taken it in.
 ALTER TABLE format        REPLICA IDENTITY FULL;
 ALTER TABLE count_changes REPLICA IDENTITY FULL;
