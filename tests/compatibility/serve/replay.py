@@ -32,8 +32,8 @@ def fits(value, pattern):
     return pattern in ("*", value)
 
 
-def run(arguments):
-    return subprocess.run([binary, *shlex.split(arguments)], check=True, stdout=subprocess.PIPE, text=True).stdout
+def run(arguments, check=True):
+    return subprocess.run([binary, *shlex.split(arguments)], check=check, stdout=subprocess.PIPE, text=True).stdout
 
 
 def play(mark, text):
@@ -47,7 +47,8 @@ def play(mark, text):
     elif mark == "?":
         arguments, brace, pattern = text.partition("{")
         deadline = time.monotonic() + 30
-        while not fits(json.loads(shown := run(arguments + "--json")), json.loads(brace + pattern)):
+        # A job that is yet to be added is not shown at all.
+        while not fits(json.loads(shown := run(arguments + "--json", False) or "null"), json.loads(brace + pattern)):
             assert time.monotonic() < deadline, shown
             time.sleep(0.02)
     else:
