@@ -66,4 +66,10 @@ pid_t vfork() {
   errno = planned_error("failing.vfork");
   return errno != 0 ? -1 : call_real<pid_t>("fork");
 }
+
+/// ThreadSanitizer turns each vfork into a fork.
+pid_t fork() {
+  errno = planned_error("failing.vfork");
+  return errno != 0 ? -1 : call_real<pid_t>("fork");
+}
 }

@@ -18,7 +18,7 @@ set_target_properties(store_tests PROPERTIES UNITY_BUILD ON)
 
 add_test(NAME "store.The contract holds on PostgreSQL" COMMAND store_tests)
 set_tests_properties("store.The contract holds on PostgreSQL" PROPERTIES ENVIRONMENT JOBKEEL_TEST_STORE=postgres
-  TIMEOUT 1200 COST 1000)  # The longest, so it starts first.
+  TIMEOUT 3600 COST 1000)  # The longest, so it starts first.
 
 # The parts between the store and a handler, each alone.
 jobkeel_add_tests(engine

@@ -389,7 +389,10 @@ void StoreWriter::note_failure(const std::string& error) {
   ++failures_;
   activity_.note_failed_commit();
   const SteadyTime now = std::chrono::steady_clock::now();
-  if (const std::lock_guard lock(mutex_); !std::exchange(failure_, error)) {
+  std::unique_lock lock(mutex_);
+  const bool is_new = !std::exchange(failure_, error);
+  lock.unlock();  // A job's log takes this lock while it holds the logger's.
+  if (is_new) {
     outage_ = {now, now};
     log_.error("a commit failed; outcomes are kept until one works: {}", error);
   }
