@@ -66,7 +66,8 @@ class SqliteStore final : public Store {
 
   Pruned prune(TimePoint now) override {
     // Deletions take turns with commits, so a fixed number would fall behind a busy daemon for good.
-    const std::size_t wanted = sqlite::pruned_backlog + outcomes_since_prune_.exchange(0);
+    const std::size_t wanted =
+        std::min(sqlite::pruned_backlog + outcomes_since_prune_.exchange(0), sqlite::max_pruned_jobs);
     const auto due = read(sqlite::next_expiry, rules_.get()->keep);
     if (!due || *due > now) return {.next_due = due};
     // A deletion needs room in the write-ahead log, so on a full disk it takes smaller steps.

@@ -34,6 +34,9 @@ void set_paused(Writing& writing, const std::string& worker, bool paused);
 
 /// How many jobs one deletion gains on those that expire. That holds the write lock for some milliseconds.
 inline constexpr std::size_t pruned_backlog = 1000;
+
+/// More than a commit finishes. It bounds the idempotency keys of one deletion too.
+inline constexpr std::size_t max_pruned_jobs = 10'000;
 detail::Pruned prune(Writing& writing, std::size_t max_jobs);
 
 std::vector<detail::Timer> set_timers(Writing& writing, std::vector<detail::Timer> timers);
