@@ -96,6 +96,11 @@ TEST_CASE_METHOD(Invoicing, "A stop that a fault causes exits with 1 and logs th
   CHECK_THAT(ended.err, Catch::Contains(cause));
 }
 
+TEST_CASE_METHOD(Invoicing, "A signal after the stop does not change the exit code") {
+  environment["FAULT"] = "late-signals";
+  CHECK(run({"run", "--until-idle"}).code == 0);
+}
+
 TEST_CASE_METHOD(Invoicing, "Status shows a service that has died and is being restarted") {
   environment["FAULT"] = "restarts";
   Daemon daemon(*this);

@@ -6,6 +6,8 @@
 #include <cstdlib>
 #include <fstream>
 #include <jobkeel/jobkeel.hpp>
+#include <latch>
+#include <thread>
 
 struct MailOptions {
   std::string host = "localhost";
@@ -99,20 +101,31 @@ struct OrderCache {
   explicit OrderCache(Orders& /*orders*/) {}
 };
 
-int main(int argc, char** argv) {
-  return jobkeel::run(argc, argv, [](jobkeel::HostBuilder& app) {
-    app.services()
-        .add_singleton<Mailer, SmtpMailer>()
-        .add_scoped<Orders, SqlOrders>()
-        .add_scoped<Incidents>();
-    app.add_options<MailOptions>("mail");
-    app.add_command<SendInvoice, SendInvoiceHandler>("send-invoice").remote();
-    app.add_event_handler<jobkeel::JobDead, PageOnCall>();
-    has_fault("restarts") ? app.add_hosted_service<Reconciler>(jobkeel::OnFault::restart)
-                          : app.add_hosted_service<Reconciler>();
+void configure(jobkeel::HostBuilder& app) {
+  app.services().add_singleton<Mailer, SmtpMailer>().add_scoped<Orders, SqlOrders>().add_scoped<Incidents>();
+  app.add_options<MailOptions>("mail");
+  app.add_command<SendInvoice, SendInvoiceHandler>("send-invoice").remote();
+  app.add_event_handler<jobkeel::JobDead, PageOnCall>();
+  has_fault("restarts") ? app.add_hosted_service<Reconciler>(jobkeel::OnFault::restart)
+                        : app.add_hosted_service<Reconciler>();
 
-    app.services().named("staging").add_singleton<Mailer, FakeMailer>();
-    if (has_fault("captive")) app.services().add_singleton<OrderCache>();
-    if (has_fault("refuses")) app.on_start([] { return false; });
+  app.services().named("staging").add_singleton<Mailer, FakeMailer>();
+  if (has_fault("captive")) app.services().add_singleton<OrderCache>();
+  if (has_fault("refuses")) app.on_start([] { return false; });
+}
+
+/// The daemon's signals reach a thread of the application's own, after the host has gone.
+int run_with_late_signals(int argc, char** argv) {
+  std::latch host_gone(1);
+  const std::jthread bystander([&] {
+    host_gone.wait();
+    for (const int signal : {SIGTERM, SIGINT, SIGHUP}) std::raise(signal);
   });
+  const int code = jobkeel::run(argc, argv, configure);
+  host_gone.count_down();
+  return code;
+}
+
+int main(int argc, char** argv) {
+  return has_fault("late-signals") ? run_with_late_signals(argc, argv) : jobkeel::run(argc, argv, configure);
 }

@@ -17,6 +17,16 @@ void mask_daemon_signals(int how) {
   ::pthread_sigmask(how, &signals, nullptr);
 }
 
+/// Asio restores a signal's default action once no set holds the signal, and a thread that outlives the host
+/// would then die of it. So one set is never destroyed, and nobody waits on it.
+void catch_signals_until_exit() {
+  struct Holder {
+    asio::io_context context;
+    asio::signal_set signals{context, SIGTERM, SIGINT, SIGHUP};
+  };
+  [[maybe_unused]] static const Holder* volatile const holder = new Holder;
+}
+
 /// The kernel gives orphans to the main thread, which runs the event loop. Programs are the children of other
 /// threads, so their exit codes are left for those.
 void reap_orphans() {
@@ -27,6 +37,7 @@ void reap_orphans() {
 }  // namespace
 
 Signals::Signals(EventLoop& loop) : signals_(loop.context(), SIGTERM, SIGINT, SIGHUP) {
+  catch_signals_until_exit();
   // Whoever started the process may have left these blocked, or SIGCHLD ignored, which discards exit codes.
   mask_daemon_signals(SIG_UNBLOCK);
   struct sigaction inherited{};

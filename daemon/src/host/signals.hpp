@@ -16,7 +16,8 @@ class Signals {
  public:
   explicit Signals(EventLoop& loop);
 
-  /// Leaves them blocked, so that a late one cannot turn a clean exit into a death.
+  /// Leaves the signals caught, and blocked on this thread, so that a late one cannot turn a clean exit into
+  /// a death.
   ~Signals();
 
   /// Calls `heard` on the event loop for each SIGTERM, SIGINT and SIGHUP. Stop signals that come close
