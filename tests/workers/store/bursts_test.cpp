@@ -67,6 +67,22 @@ TEST_CASE_METHOD(Burst, "On SQLite one deletion keeps up with a large commit, an
   CHECK(store->prune(now + std::chrono::days(8)).jobs == (is_backlog ? 1000 : 3000));
 }
 
+TEST_CASE_METHOD(Burst, "On SQLite one deletion is bounded, however many jobs have finished since the last") {
+  store = detail::open_sqlite_store(folder / "own.db");
+  std::vector<NewJob> jobs(10'500, {"a"});
+  for (std::size_t i = 0; i < jobs.size(); ++i) jobs[i].options.idempotency_key = std::to_string(i);
+  store->commit({.now = now, .additions = std::move(jobs)});
+  detail::Batch batch{.now = now};
+  for (const ClaimedJob& job : claim(10'500)) batch.outcomes.push_back(outcome_for(job, Kind::succeeded));
+  store->commit(batch);
+
+  for (const std::size_t expected : {10'000U, 500U}) {
+    const detail::Pruned pruned = store->prune(now + std::chrono::years(1));
+    CHECK(pruned.jobs == expected);
+    CHECK(pruned.keys == expected);
+  }
+}
+
 TEST_CASE_METHOD(Burst, "A large claim does not hide an older job that becomes ready after it") {
   const JobId delayed = add({"a", {}, {.delay = 5s}});
   add({"a", {}, {.key = "k"}});
