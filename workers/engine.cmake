@@ -6,6 +6,7 @@ target_sources(jobkeel_workers PRIVATE
   src/queue/job_checks.cpp
   src/queue/job_controls.cpp
   src/queue/job_queue.cpp
+  src/queue/outage.cpp
   src/queue/store_writer.cpp
   src/queue/write_queue.cpp
   src/store/endings.cpp

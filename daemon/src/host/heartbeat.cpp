@@ -69,20 +69,20 @@ asio::awaitable<void> Heartbeat::beat(Duration interval) {
 
 std::string Heartbeat::status(bool draining) {
   std::map<JobState, std::int64_t> jobs;
-  std::optional<std::string> failure = writer_.failure();
+  std::optional<StoreFailure> failure = writer_.failure();
   try {
     // A store that hangs would hold up the heartbeat a second time.
     for (const JobCount& count : store_.trouble() ? std::vector<JobCount>() : store_.counts())
       jobs[count.state] += count.count;
   } catch (const StoreError& error) {
-    failure = error.what();
+    failure = StoreFailure{error.what()};
   }
   const std::int64_t waiting = jobs[JobState::waiting];
   return fmt::format("{}{} running, {} ready, {}{} scheduled, {} succeeded, {} dead{}",
                      draining ? "stopping: " : "", jobs[JobState::running], jobs[JobState::ready],
                      waiting > 0 ? fmt::format("{} waiting, ", waiting) : "", jobs[JobState::scheduled],
                      jobs[JobState::succeeded], jobs[JobState::dead],
-                     failure ? "; the store fails: " + printable(*failure) : "");
+                     failure ? "; the store fails: " + printable(failure->error) : "");
 }
 
 }  // namespace jobkeel::detail

@@ -46,7 +46,7 @@ struct Status {
 BOOST_DESCRIBE_STRUCT(Status, (), (daemon, workers, cluster, warnings, now, troubles))
 
 /// All that the rest of `status` shows to be wrong: first the daemon's own troubles, then the workers'.
-std::vector<Trouble> troubles_in(const Status& status);
+std::vector<Trouble> troubles_in(const Status& status, std::optional<TimePoint> store_failing_since);
 
 struct GetStatus {
   static constexpr std::string_view name = "jobkeel.status";

@@ -33,18 +33,23 @@ asio::awaitable<Status> GetStatusHandler::execute(const GetStatus& /*command*/, 
                                                   const DaemonReport* daemon) {
   Status status;
   status.warnings = workers_.get().version()->options<Warnings>();
-  std::optional<std::string> store_error;
+  std::optional<std::string> read_error;
   co_await loop_.async_run([&] {
     try {
       add_survey(status, daemon != nullptr);
     } catch (const StoreError& error) {
       if (daemon == nullptr) throw;
-      store_error = error.what();
+      read_error = error.what();
     }
   });
+  std::optional<TimePoint> store_failing_since;
   if (daemon != nullptr) {
     status.daemon = daemon->status();
-    status.daemon->store_error = store_error ? store_error : writer.failure();
+    status.daemon->store_error = read_error;
+    if (const std::optional<StoreFailure> failure = writer.failure()) {
+      status.daemon->store_error = read_error.value_or(failure->error);
+      store_failing_since = failure->since;
+    }
     mask_errors(*status.daemon, log_.mask);
     const std::map<std::string, ProcessStatus> processes = daemon->workers.processes();
     for (WorkerStatus& worker : status.workers) {
@@ -53,7 +58,7 @@ asio::awaitable<Status> GetStatusHandler::execute(const GetStatus& /*command*/, 
     }
   }
   status.now = log_.clock.now();
-  status.troubles = troubles_in(status);
+  status.troubles = troubles_in(status, store_failing_since);
   co_return status;
 }
 

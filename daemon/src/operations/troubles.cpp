@@ -8,7 +8,6 @@ namespace jobkeel::detail {
 namespace {
 
 void add_troubles_of_daemon(std::vector<Trouble>& troubles, const DaemonStatus& daemon) {
-  if (daemon.store_error) troubles.push_back({"the store is failing: " + *daemon.store_error});
   for (const ServiceStatus& service : daemon.services) {
     if (service.state == ServiceState::failed || service.state == ServiceState::restarting)
       troubles.push_back(
@@ -25,10 +24,12 @@ void add_troubles_of_daemon(std::vector<Trouble>& troubles, const DaemonStatus& 
 
 }  // namespace
 
-std::vector<Trouble> troubles_in(const Status& status) {
+std::vector<Trouble> troubles_in(const Status& status, std::optional<TimePoint> store_failing_since) {
   std::vector<Trouble> troubles;
   const std::vector<Node> nodes = status.cluster ? status.cluster->nodes : std::vector<Node>();
   if (status.daemon) {
+    if (const auto& error = status.daemon->store_error)
+      troubles.push_back({"the store is failing: " + *error, store_failing_since});
     add_troubles_of_daemon(troubles, *status.daemon);
   } else if (std::ranges::none_of(nodes, &Node::live)) {
     troubles.push_back({"no daemon is running"});

@@ -22,6 +22,10 @@ void check_enqueue_fails(const Sandbox& box, const std::string& words) {
   CHECK_THAT(refused.err, Contains(std::string(store_in_sandbox)) && Contains(words));
 }
 
+std::string first_trouble_in(const Sandbox& box, const std::string& field) {
+  return Document(box.output_of({"status", "--json"}))["troubles.0." + field];
+}
+
 std::string store_error_in(const Sandbox& box) {
   return Document(box.output_of({"status", "--json"}))["daemon.store_error"];
 }
@@ -45,8 +49,12 @@ workers:
   box.fail(fault.calls, fault.error);
   gate.open();
   CHECK_THAT(daemon.wait_for_log("a commit failed")["message"], Contains(fault.words));
+  const std::string since = first_trouble_in(box, "since");
+  CHECK_THAT(since, Catch::EndsWith("Z"));
   check_enqueue_fails(box, fault.words);
   CHECK_THAT(store_error_in(box), Contains(fault.words));
+  CHECK_THAT(first_trouble_in(box, "message"), Contains("the store is failing"));
+  CHECK(first_trouble_in(box, "since") == since);
   CHECK(box.states() == Strings{"running", "running", "ready"});
 
   box.repair();

@@ -17,8 +17,6 @@ constexpr Duration key_poll = std::chrono::milliseconds(10);
 constexpr Duration first_commit_retry = std::chrono::milliseconds(50);
 constexpr Duration longest_commit_retry = std::chrono::seconds(1);
 constexpr Duration longest_doubt = std::chrono::seconds(30);
-constexpr Duration probe_interval = std::chrono::seconds(2);
-constexpr Duration report_interval = std::chrono::minutes(1);
 constexpr std::size_t jobs_of_a_burst = 10'000;
 constexpr Duration end_of_a_burst = std::chrono::seconds(1);
 
@@ -143,9 +141,10 @@ void StoreWriter::ping(Resumption done) {
   gather([&] { pings_.push_back(std::move(done)); });
 }
 
-std::optional<std::string> StoreWriter::failure() const {
-  if (const std::lock_guard lock(mutex_); failure_) return failure_;
-  return store_.trouble();
+std::optional<StoreFailure> StoreWriter::failure() const {
+  if (std::optional<StoreFailure> failed_commit = outage_.failure()) return failed_commit;
+  if (std::optional<std::string> trouble = store_.trouble()) return StoreFailure{std::move(*trouble)};
+  return std::nullopt;
 }
 
 void StoreWriter::serve() {
@@ -241,17 +240,13 @@ void StoreWriter::wait_for_work(std::unique_lock<std::mutex>& lock) {
     ::malloc_trim(0);
     lock.lock();
   }
-  if (gathered_more_.wait_until(lock, within(failure_ ? probe_interval : std::chrono::years(1)), anything) &&
-      !urgent())
+  const Duration longest_sleep = outage_.is_going_on() ? Outage::probe_interval : std::chrono::years(1);
+  if (gathered_more_.wait_until(lock, within(longest_sleep), anything) && !urgent())
     gathered_more_.wait_for(
         lock, std::min(due - clock_.now(), queue_.waits_for_keys() ? key_poll : log_delay), urgent);
 
   // Otherwise a daemon that gets no more jobs because it is not ready would stay so.
-  if (const SteadyTime now = std::chrono::steady_clock::now();
-      failure_ && now - outage_.tried >= probe_interval) {
-    wants_probe_ = true;
-    outage_.tried = now;
-  }
+  wants_probe_ |= outage_.take_probe();
 }
 
 void StoreWriter::write(Commit commit) {
@@ -276,7 +271,7 @@ void StoreWriter::write(Commit commit) {
   }
   in_doubt_.reset();
   failures_ = 0;
-  if (committed.is_writable) note_recovery();
+  if (committed.is_writable) outage_.note_recovery();
   announce(std::move(commit), std::move(committed));
   if (is_needed) committed_.notify();
 }
@@ -388,27 +383,7 @@ void StoreWriter::end_idle_flushes() {
 void StoreWriter::note_failure(const std::string& error) {
   ++failures_;
   activity_.note_failed_commit();
-  const SteadyTime now = std::chrono::steady_clock::now();
-  std::unique_lock lock(mutex_);
-  const bool is_new = !std::exchange(failure_, error);
-  lock.unlock();  // A job's log takes this lock while it holds the logger's.
-  if (is_new) {
-    outage_ = {now, now};
-    log_.error("a commit failed; outcomes are kept until one works: {}", error);
-  }
-  ++outage_.tries;
-  outage_.tried = now;
-  if (now - outage_.reported < report_interval) return;
-  outage_.reported = now;
-  log_.error("the store has failed for {} and {} tries: {}",
-             format_roughly(std::chrono::floor<Duration>(now - outage_.began)), outage_.tries, error);
-}
-
-void StoreWriter::note_recovery() {
-  if (const std::lock_guard lock(mutex_); !std::exchange(failure_, std::nullopt)) return;
-  log_.info("the store works again, after {} and {} failed {}",
-            format_roughly(std::chrono::floor<Duration>(std::chrono::steady_clock::now() - outage_.began)),
-            outage_.tries, outage_.tries == 1 ? "try" : "tries");
+  outage_.note_failure(error);
 }
 
 }  // namespace jobkeel::detail

@@ -9,6 +9,7 @@
 #include "jobkeel/services/logger.hpp"
 #include "jobkeel/workers/detail/activity.hpp"
 #include "jobkeel/workers/detail/demand.hpp"
+#include "jobkeel/workers/detail/outage.hpp"
 #include "jobkeel/workers/detail/write_queue.hpp"
 
 namespace jobkeel::detail {
@@ -72,7 +73,7 @@ class StoreWriter final : StoreListener {
   void ping(Resumption done);
 
   /// Why the last commit failed or the store grants no jobs, if so.
-  std::optional<std::string> failure() const;
+  std::optional<StoreFailure> failure() const;
 
   /// The listener runs after each commit, once `activity` has it.
   Subscription on_commit(std::function<void()> listener) { return committed_.add(std::move(listener)); }
@@ -95,13 +96,6 @@ class StoreWriter final : StoreListener {
     std::vector<OnStepWritten> step_writers;
   };
 
-  struct Outage {
-    SteadyTime began;
-    SteadyTime reported;
-    SteadyTime tried;
-    int tries = 0;
-  };
-
   void on_change(std::optional<std::span<const std::string>> workers) override;
   void on_notice(LogLevel level, const std::string& message) override;
 
@@ -120,14 +114,13 @@ class StoreWriter final : StoreListener {
   void keep_in_doubt(Commit commit, const std::string& error);
   void end_idle_flushes();
   void note_failure(const std::string& error);
-  void note_recovery();
 
   Store& store_;
   NamedLogger log_;
   const Clock& clock_;
   Receiver receiver_;
-  int failures_ = 0;  ///< In a row. The writer's thread only, as are the next six.
-  Outage outage_;
+  Outage outage_{log_, clock_};
+  int failures_ = 0;  ///< In a row. The writer's thread only, as are the next five.
   std::optional<Commit> in_doubt_;
   SteadyTime doubt_ends_;
   bool is_last_try_ = false;
@@ -142,7 +135,6 @@ class StoreWriter final : StoreListener {
   bool wants_probe_ = false;
   std::vector<Resumption> pings_;
   Demand demand_;
-  std::optional<std::string> failure_;
   bool closing_ = false;
   bool clock_stepped_ = false;
   Activity activity_;
