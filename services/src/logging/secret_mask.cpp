@@ -63,6 +63,8 @@ void SecretMask::add(std::string_view secret) {
     if (line.size() >= shortest_secret_line) forms.push_back(line);
   }
   add_escaped_slashes(forms);
+  // The stand-in cannot hide itself, and masked text would seem to hold the secret still.
+  std::erase(forms, stand_in);
 
   const std::lock_guard lock(mutex_);
   for (std::string& form : forms) {

@@ -23,6 +23,13 @@ TEST_CASE("A secret is masked as JSON spells it, and so is each long line of it"
   CHECK(mask.apply("> a line of the private key") == "> ***");
 }
 
+TEST_CASE("A secret that is the stand-in itself leaves masked JSON its shape") {
+  SecretMask mask;
+  mask.add(SecretMask::stand_in);
+  mask.add("1234");
+  CHECK(mask.apply_to_json(R"({"token": "***", "pin": "1234"})") == R"({"token":"***","pin":"***"})");
+}
+
 TEST_CASE("Masked JSON stays JSON, and is untouched if it holds no secret") {
   SecretMask mask;
   mask.add("1234");
