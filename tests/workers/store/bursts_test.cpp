@@ -1,5 +1,8 @@
+#include <set>
+
 #include <catch2/catch.hpp>
 
+#include "support/outsider.hpp"
 #include "workers/store/any_store.hpp"
 
 /// Each store has a quicker way with many plain jobs at once, which no caller may notice.
@@ -97,6 +100,82 @@ TEST_CASE_METHOD(Burst, "A large claim does not hide an older job that becomes r
   expected.insert(expected.end(), ids.begin() + 49, ids.end());
   CHECK(ids_of(claim(100)) == expected);
   CHECK(claim(100).empty());
+}
+
+TEST_CASE_METHOD(Burst, "A job that comes before a backlog leads the next large claim") {
+  const bool is_one_commit = GENERATE(false, true);
+  const JobId delayed = add({"a", {}, {.delay = 5s}});
+  const std::vector<JobId> ids = add_many(200);
+  const std::vector<ClaimedJob> first = claim(50);
+  detail::Batch batch{.now = now};
+  JobId leader = 0;
+  SECTION("given back") {
+    batch.outcomes = {outcome_for(first[3], Kind::released)};
+    leader = ids[3];
+  }
+  SECTION("due") {
+    batch.now = now += 5s;
+    leader = delayed;
+  }
+  SECTION("of higher priority") {
+    batch.additions = {{"a", {}, {.priority = 1}}};
+    leader = ids.back() + 1;
+  }
+
+  if (!is_one_commit) store->commit(std::exchange(batch, {.now = now}));
+  batch.claims = {{"a", 50}};
+  std::vector<JobId> expected{leader};
+  expected.insert(expected.end(), ids.begin() + 50, ids.begin() + 99);
+  CHECK(ids_of(store->commit(batch).granted.at(0).jobs) == expected);
+  CHECK(ids_of(claim(50)) == std::vector(ids.begin() + 99, ids.begin() + 149));
+}
+
+TEST_CASE_METHOD(Burst, "A suspect that a large claim has passed leads the first claim that takes suspects") {
+  const JobId suspect = add();
+  for (int crash = 0; crash < detail::crashes_of_a_suspect; ++crash) {
+    claim();
+    store = open();
+    store->recover(now, {});
+  }
+  const std::vector<JobId> ids = add_many(200);
+  detail::Claim wanted{"a", 50};
+  wanted.takes_suspects = false;
+  CHECK(ids_of(store->commit({.now = now, .claims = {wanted}}).granted.at(0).jobs).front() == ids.front());
+  wanted.takes_suspects = true;
+  CHECK(ids_of(store->commit({.now = now, .claims = {wanted}}).granted.at(0).jobs).front() == suspect);
+}
+
+TEST_CASE_METHOD(Burst, "On SQLite a job that version 0.1 retries beside a large claim is claimed once") {
+  store = detail::open_sqlite_store(folder / "own.db");
+  const std::vector<JobId> ids = add_many(60);
+  finish(claim(50).at(0), Kind::dead);
+  Outsider(folder / "own.db").run(R"sql(
+    UPDATE jobs SET state = 'ready', finished_at = NULL WHERE state = 'dead';
+    UPDATE counts SET count = count + (state = 'ready') - (state = 'dead');
+  )sql");
+
+  std::vector<JobId> expected(ids.begin() + 50, ids.end());
+  expected.push_back(ids.front());
+  CHECK(ids_of(claim(50)) == expected);
+  CHECK(claim(50).empty());
+}
+
+TEST_CASE_METHOD(Burst, "Jobs that end in spans and singly are deleted, and none between them") {
+  store->follow({.keep = {.succeeded = 0s}});
+  const std::vector<JobId> ids = add_many(60);
+  const std::vector<ClaimedJob> jobs = claim(60);
+  const std::set<std::size_t> slow{0, 9, 11, 19, 20, 59};
+  detail::Batch batch{.now = now};
+  std::vector<JobId> expected;
+  for (std::size_t i = 0; i < jobs.size(); ++i) {
+    if (slow.contains(i)) {
+      expected.push_back(ids[i]);
+    } else {
+      batch.outcomes.insert(batch.outcomes.begin(), outcome_for(jobs[i], Kind::succeeded));
+    }
+  }
+  store->commit(batch);
+  CHECK(store->job_ids({{}, {}, detail::JobOrder::oldest_first, {}, 1000}) == expected);
 }
 
 TEST_CASE_METHOD(Burst,

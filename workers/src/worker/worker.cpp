@@ -223,8 +223,9 @@ void Worker::finish(std::list<Attempt>::iterator attempt, std::exception_ptr err
 }
 
 Outcome Worker::judged(AttemptEnd&& end, const WorkerSettings& settings) {
-  Outcome outcome =
-      judge(std::move(end), settings, std::uniform_real_distribution()(tools_.random), tools_.wording);
+  // Not by uniform_real_distribution, which takes two logarithms for each number.
+  const double chance = static_cast<double>(tools_.random()) / std::minstd_rand::modulus;
+  Outcome outcome = judge(std::move(end), settings, chance, tools_.wording);
   if (outcome.kind == Outcome::Kind::released) pause_for(outcome.retry_at - outcome.finished_at);
   return outcome;
 }

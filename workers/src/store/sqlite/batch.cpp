@@ -1,4 +1,5 @@
 #include "store/sqlite/lanes.hpp"
+#include "store/sqlite/statement_by_ids.hpp"
 #include "store/sqlite/workflows.hpp"
 #include "store/sqlite/writes.hpp"
 
@@ -30,7 +31,8 @@ void promote_due(Writing& writing) {
       writing.moved(id, worker, JobState::scheduled, JobState::ready);
     }
   }
-  writing.db.run("UPDATE jobs SET state = 'ready' WHERE id IN (SELECT column1 FROM given(?))", Given(ids));
+  static const StatementByIds promotion("UPDATE jobs SET state = 'ready'");
+  promotion.run(writing.db, std::move(ids));
 }
 
 /// Has the commit write a page, and changes nothing.

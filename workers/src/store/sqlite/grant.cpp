@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "store/job_fields.hpp"
+#include "store/sqlite/statement_by_ids.hpp"
 
 namespace jobkeel::sqlite {
 namespace {
@@ -39,7 +40,12 @@ std::size_t Grant::take(Rows rows) {
 }
 
 void Grant::take_in_order(bool may_claim_range) {
-  static const std::string sql = RangeClaims::in_sql(R"sql(
+  static const std::string after_ranges = RangeClaims::in_sql(R"sql(
+    SELECT ${claimed job}, ${fits a range} FROM jobs INDEXED BY jobs_queue
+    WHERE state = 'ready' AND worker = ? AND priority = 0 AND id > ? AND crashes < ?
+    ORDER BY id LIMIT ?
+  )sql");
+  static const std::string outside_ranges = RangeClaims::in_sql(R"sql(
     SELECT ${claimed job}, ${fits a range} FROM jobs INDEXED BY jobs_queue
     WHERE state = 'ready' AND worker = ? AND NOT (id <= ? AND ${fits a range}) AND crashes < ?
     ORDER BY priority DESC, id LIMIT ?
@@ -47,11 +53,19 @@ void Grant::take_in_order(bool may_claim_range) {
   RangeClaims& ranges = writing_.ranges();
   const JobId last_claimed = ranges.last_id(claim_.worker);
   std::vector<JobId> range;
-  {
-    Rows rows = writing_.db.query(sql.c_str(), claim_.worker, last_claimed, too_many_crashes(), room());
+  const auto take_by = [&](const std::string& sql) {
+    const JobId last = range.empty() ? last_claimed : range.back();
+    Rows rows = writing_.db.query(sql.c_str(), claim_.worker, last, too_many_crashes(), room());
     for (bool fits = false; take_one(rows, fits);)
       (fits ? range : unmarked_).push_back(granted.jobs.back().lease.job.job_id);
+  };
+  if (ranges.lead_the_queue(claim_.worker)) {
+    take_by(after_ranges);
+    mark_running();
   }
+  // Even after that shortcut, because a build of format 1 may have left a straggler unnoted.
+  if (room() > 0) take_by(outside_ranges);
+
   if (may_claim_range && ranges.is_worth_adding(claim_.worker, range.size())) {
     ranges.add(claim_.worker, range.back(), writing_.now);
   } else {
@@ -62,16 +76,14 @@ void Grant::take_in_order(bool may_claim_range) {
 }
 
 void Grant::mark_running() {
-  const std::vector<JobId> ids = std::exchange(unmarked_, {});
-  if (ids.empty()) return;
-  writing_.db.run(R"sql(
+  if (unmarked_.empty()) return;
+  static const StatementByIds marking(R"sql(
     UPDATE OR FAIL jobs SET state = 'running', attempts = attempts + 1, lease = lease + 1, started_at = ?,
                             dies_if_interrupted = ?
-    WHERE id IN (SELECT column1 FROM given(?))
-  )sql",
-                  writing_.now, claim_.terms.dies_if_interrupted, Given(ids));
-  writing_.count(claim_.worker, JobState::ready, -std::ssize(ids));
-  writing_.count(claim_.worker, JobState::running, std::ssize(ids));
+  )sql");
+  writing_.count(claim_.worker, JobState::ready, -std::ssize(unmarked_));
+  writing_.count(claim_.worker, JobState::running, std::ssize(unmarked_));
+  marking.run(writing_.db, std::exchange(unmarked_, {}), writing_.now, claim_.terms.dies_if_interrupted);
 }
 
 }  // namespace jobkeel::sqlite

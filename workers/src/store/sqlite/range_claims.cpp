@@ -22,6 +22,21 @@ JobId RangeClaims::last_id(std::string_view worker) const {
   return last != ranges_.rend() ? last->last_id : 0;
 }
 
+bool RangeClaims::lead_the_queue(const std::string& worker) const {
+  // A claim may leave a suspect behind, and the next one want it.
+  return last_id(worker) > 0 && !with_stragglers_.contains(worker) &&
+         !db_.value<bool>(R"sql(
+    SELECT 1 FROM jobs INDEXED BY jobs_prioritised WHERE priority <> 0 AND worker = ?1 AND state = 'ready'
+    UNION ALL
+    SELECT 1 FROM jobs INDEXED BY jobs_suspect WHERE crashes >= 2 AND worker = ?1 AND state = 'ready'
+  )sql",
+                          worker);
+}
+
+void RangeClaims::note_straggler(const std::string& worker) {
+  if (last_id(worker) > 0) with_stragglers_.insert(worker);
+}
+
 bool RangeClaims::is_worth_adding(std::string_view worker, std::size_t jobs) const {
   constexpr std::size_t min_jobs = 32;
   constexpr std::ptrdiff_t max_ranges = 64;
@@ -39,6 +54,7 @@ void RangeClaims::add(const std::string& worker, JobId last_id, TimePoint now) {
 
   db_.run("INSERT INTO range_claims VALUES (?, ?, ?)", worker, last_id, now);
   ranges_.push_back({worker, last_id, now});
+  with_stragglers_.erase(worker);
 }
 
 void RangeClaims::mark_running(Writing& writing) {
@@ -53,6 +69,7 @@ void RangeClaims::mark_running(Writing& writing) {
     writing.count(range.worker, JobState::running, jobs);
   }
   db_.run("DELETE FROM range_claims");
+  with_stragglers_.clear();
 }
 
 std::vector<JobId> RangeClaims::jobs_of(const std::string& worker) const {

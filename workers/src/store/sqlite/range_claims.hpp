@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <vector>
 
 #include "store/sqlite/connection.hpp"
@@ -15,6 +16,10 @@ class Writing;
 ///
 /// An outcome and a plain claim work with the ranges as they are, and queries show their jobs as running. Any
 /// other write, crash recovery included, calls `mark_running` first.
+///
+/// A straggler is a job that becomes ready behind the end of a range, such as a retry. Unless a claim takes
+/// it, its transaction ends with `mark_running`. So the next claim need not look among the jobs of the
+/// ranges.
 class RangeClaims {
  public:
   /// A condition on `jobs`: the job has been ready since it was added, and no key, group, expiry or parent
@@ -31,9 +36,18 @@ class RangeClaims {
   /// 0 if the worker has no range.
   JobId last_id(std::string_view worker) const;
 
-  /// Few jobs are as quickly marked. And each claim steps over the jobs in its worker's ranges, so slow jobs
-  /// must not stay there: the caller that gets a no marks the earlier ranges too.
+  /// Whether the worker has ranges, and its next jobs are simply those with the next ids.
+  bool lead_the_queue(const std::string& worker) const;
+
+  /// An old job of the worker has become ready, and may be a straggler.
+  void note_straggler(const std::string& worker);
+  bool have_stragglers() const { return !with_stragglers_.empty(); }
+
+  /// Few jobs are as quickly marked. And a claim may have to step over the jobs in its worker's ranges, so
+  /// slow jobs must not stay there: the caller that gets a no marks the earlier ranges too.
   bool is_worth_adding(std::string_view worker, std::size_t jobs) const;
+
+  /// The claim has taken every job that comes before the one with `last_id`.
   void add(const std::string& worker, JobId last_id, TimePoint now);
 
   /// Writes every range into the rows of its jobs, and deletes it.
@@ -52,6 +66,7 @@ class RangeClaims {
 
   Connection& db_;
   std::vector<Range> ranges_;  ///< Those of one worker ascend.
+  std::set<std::string> with_stragglers_;
 };
 
 }  // namespace jobkeel::sqlite

@@ -3,6 +3,7 @@
 #include "jobkeel/services/detail/random_id.hpp"
 #include "store/job_fields.hpp"
 #include "store/sqlite/lanes.hpp"
+#include "store/sqlite/statement_by_ids.hpp"
 #include "store/sqlite/workflows.hpp"
 #include "store/turns.hpp"
 
@@ -120,7 +121,7 @@ JobId Writing::insert(std::span<const NewJob> jobs, bool behind_key, std::option
     ++alike;
     if (const auto next = job + 1;
         next == jobs.end() || next->worker != job->worker || state(*next) != state(*job))
-      count(job->worker, state(*job), std::exchange(alike, 0));
+      add_to_count(job->worker, state(*job), std::exchange(alike, 0));
     needs_format_2 |= job->options.group || job->options.debounce || job->options.expires;
     is_plain &= !needs_more_columns(job->options);
   }
@@ -218,8 +219,9 @@ void Writing::pass_on(const std::string& key) {
 
 void Writing::erase(std::span<const JobId> ids) {
   if (ids.empty()) return;
+  static const StatementByIds deletion("DELETE FROM jobs");
+  deletion.run(db, {ids.begin(), ids.end()});
   const Given rows(ids);
-  db.run("DELETE FROM jobs WHERE id IN (SELECT column1 FROM given(?))", rows);
   const auto [first, last] = std::ranges::minmax(ids);
   // Most jobs have no such rows. The join comes first because IN would still make an index of all their ids.
   if (db.value<bool>("SELECT 1 FROM runs WHERE job_id BETWEEN ? AND ?", first, last)) {
@@ -241,6 +243,11 @@ void Writing::moved(JobId id, const std::string& worker, JobState from, JobState
 }
 
 void Writing::count(const std::string& worker, JobState state, std::int64_t change) {
+  if (state == JobState::ready && change > 0) ranges_.note_straggler(worker);
+  add_to_count(worker, state, change);
+}
+
+void Writing::add_to_count(const std::string& worker, JobState state, std::int64_t change) {
   changes_[worker][static_cast<std::size_t>(state)] += change;
   if (state == JobState::ready && change > 0) woken.insert(worker);
 }
@@ -248,6 +255,7 @@ void Writing::count(const std::string& worker, JobState state, std::int64_t chan
 void Writing::commit() {
   advance_workflows(*this);
   open_lanes(*this);
+  if (ranges_.have_stragglers()) mark_ranges_running();
   for (const auto& [worker, changes] : changes_) {
     for (const JobState state : detail::enum_values<JobState>) {
       const std::int64_t change = changes[static_cast<std::size_t>(state)];

@@ -52,6 +52,7 @@ class Writing {
   /// With their history and logs. The caller counts them.
   void erase(std::span<const JobId> ids);
 
+  /// For jobs that the store had already.
   void count(const std::string& worker, JobState state, std::int64_t change);
   void moved(JobId id, const std::string& worker, JobState from, JobState to);
 
@@ -81,6 +82,7 @@ class Writing {
   TimePoint due(const NewJob& job) const { return job.options.at.value_or(now + job.options.delay); }
   std::optional<TimePoint> expiry(const NewJob& job) const;
   void pass_on(const std::string& key);
+  void add_to_count(const std::string& worker, JobState state, std::int64_t change);
 
   std::optional<JobId> parent_;  ///< Of the jobs that are being added.
   Transaction transaction_;
