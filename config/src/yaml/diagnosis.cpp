@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <yaml-cpp/exceptions.h>
 
+#include "jobkeel/services/detail/text.hpp"
 #include "yaml/lexical.hpp"
 #include "yaml/mistakes.hpp"
 
@@ -129,8 +130,8 @@ SyntaxError explain_parser_error(std::string_view text, std::size_t offset, std:
   if (offset < offset_in(text, line.value) || offset == offset_in(text, line.content))
     return explain_layout(text, line, complaint);
   if (const auto error = explain_value(text, line.value, complaint)) return *error;
-  return {offset,
-          fmt::format("this is not valid YAML ({}); if the value is text, put it in quotes", complaint)};
+  return {offset, fmt::format("this is not valid YAML ({}); if the value is text, put it in quotes",
+                              detail::excerpt(complaint))};
 }
 
 SyntaxError explain_missing_key(std::string_view text, std::size_t offset) {

@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "jobkeel/services/detail/text.hpp"
+
 namespace jobkeel::yaml {
 namespace {
 
@@ -22,11 +24,12 @@ std::vector<Member> resolve_entries(std::vector<Entry> entries, Source& source,
   for (const auto& [member, merges] : entries) {
     const auto [owner, is_new] = owners.emplace(member.key, &member);
     if (is_new) continue;
-    source.report({member.location, path(),
-                   fmt::format("the key \"{}\" is on line {} and again on line {}; {}", member.key,
-                               owner->second->location.line, member.location.line,
-                               merges ? "merge several maps with <<: [*first, *second]"
-                                      : "keep one, or rename the other")});
+    source.report(
+        {member.location, path(),
+         fmt::format(
+             "the key {} is on line {} and again on line {}; {}", detail::in_quotes(member.key),
+             owner->second->location.line, member.location.line,
+             merges ? "merge several maps with <<: [*first, *second]" : "keep one, or rename the other")});
   }
 
   std::vector<Member> members;

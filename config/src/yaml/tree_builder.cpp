@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "jobkeel/services/detail/text.hpp"
 #include "yaml/diagnosis.hpp"
 #include "yaml/lexical.hpp"
 #include "yaml/mistakes.hpp"
@@ -53,7 +54,7 @@ void TreeBuilder::add_alias(std::size_t offset) {
       throw LostAnchor(offset);
     throw SyntaxError(offset, fmt::format("*{0} is inside &{0}, so it would nest for ever, and the limit is "
                                           "{1} levels; move the alias out of the value that it names",
-                                          name, max_nesting));
+                                          detail::excerpt(name), max_nesting));
   }
   check_place(offset, value->kind, nesting_of(*value));
   add({.offset = offset}, std::move(*value));

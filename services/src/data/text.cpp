@@ -134,10 +134,12 @@ std::string printable(std::string_view bytes) {
   return text;
 }
 
-std::string in_quotes(std::string_view bytes) {
+std::string excerpt(std::string_view bytes) {
   const std::string_view shown = first_bytes(bytes, 120);
-  return fmt::format("\"{}{}\"", printable(shown), shown.size() < bytes.size() ? "…" : "");
+  return printable(shown) + (shown.size() < bytes.size() ? "…" : "");
 }
+
+std::string in_quotes(std::string_view bytes) { return '"' + excerpt(bytes) + '"'; }
 
 std::string lower_case(std::string_view text) {
   std::string lower(text);

@@ -72,6 +72,14 @@ TEST_CASE("A repeated key is a problem that gives both lines") {
   CHECK_THAT(problem_in("a: 1\nb: 2\na: 3\n"), says("f.yaml:3:1", "on line 1 and again on line 3"));
 }
 
+TEST_CASE("A problem shows only the start of a long name, and no control character") {
+  const std::string name = "\xC2\x9B" + std::string(500, 'n');
+  const std::string problem =
+      problem_in(GENERATE_COPY(name + ": 1\n" + name + ": 2\n", "a: &" + name + " [*" + name + "]\n"));
+  CHECK_THAT(problem,
+             Catch::Contains("nnn…") && !Catch::Contains(name.substr(300)) && !Catch::Contains("\xC2\x9B"));
+}
+
 TEST_CASE("Lists and maps nest 64 deep and no deeper") {
   const auto nested = [](int depth) { return "a: " + repeated("[", depth - 1) + repeated("]", depth - 1); };
   CHECK(tree_of(nested(64)).members.size() == 1);

@@ -40,7 +40,8 @@ std::string without_colours(std::string_view text);
 void append_printable(std::string& out, std::string_view bytes);
 std::string printable(std::string_view bytes);
 
-/// Someone's input as an error message shows it: printable, shortened, in double quotes.
+/// Someone's input as an error message shows it: printable and shortened, and mostly in double quotes.
+std::string excerpt(std::string_view bytes);
 std::string in_quotes(std::string_view bytes);
 
 std::string lower_case(std::string_view text);
